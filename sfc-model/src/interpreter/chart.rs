@@ -54,11 +54,7 @@ impl Scan {
         let before = std::mem::replace(&mut self.after, after);
         self.after.write_actions(unit, chart);
         self.run_programs(unit, chart, &before, &moves);
-        let enabled: BTreeSet<_> = moves.enabled.iter().collect();
-        let is_contested =
-            |step: &&StepId| unit.steps[**step].exits.iter().filter(|it| enabled.contains(it)).count() > 1;
-        let sources: BTreeSet<_> = enabled.iter().flat_map(|&&it| &unit.transitions[it].sources).collect();
-        self.conflicts.extend(sources.into_iter().filter(is_contested));
+        self.conflicts.extend(contested(unit, &moves.enabled));
         self.enabled.extend(moves.enabled);
         self.fired.extend(moves.fired);
         if unit.semantics.runs_bodies_last() {
@@ -92,6 +88,18 @@ impl Scan {
     }
 }
 
+/// The steps of which several exits are among those `enabled`, in their order.
+fn contested(unit: &Unit, enabled: &[TransitionId]) -> BTreeSet<StepId> {
+    let mut exits = Vec::new();
+    for &id in enabled {
+        let choices = unit.transitions[id].sources.iter().filter(|&&step| unit.steps[step].exits.len() > 1);
+        exits.extend(choices.map(|&step| (step, id)));
+    }
+    exits.sort_unstable();
+    exits.dedup();
+    exits.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[0].0).collect()
+}
+
 /// Fires the transitions and runs action control.
 fn evolve(chart: &Chart, guards: View) -> (State, Moves) {
     let View { unit, state: before, .. } = guards;
@@ -109,11 +117,13 @@ fn evolve(chart: &Chart, guards: View) -> (State, Moves) {
 /// One round of transitions, out of the steps that this scan has not yet left. Whether any fired.
 fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut Moves) -> bool {
     let unit = guards.unit;
-    let candidates: BTreeSet<_> = ready.iter().flat_map(|&step| &unit.steps[step].exits).collect();
+    let mut candidates: Vec<_> = ready.iter().flat_map(|&step| &unit.steps[step].exits).copied().collect();
+    candidates.sort_unstable();
+    candidates.dedup();
     let (mut left, mut entered) = (BTreeSet::new(), Vec::new());
     // Where transitions are listed, later tests do not see the tokens that a `PRIORITY` has taken.
     let mut tested = Cow::Borrowed(guards.state);
-    for &id in candidates.into_iter().filter(|id| chart.transitions.contains(*id)) {
+    for id in candidates.into_iter().filter(|id| chart.transitions.contains(id)) {
         let transition = &unit.transitions[id];
         let may_go = |step: &StepId| {
             let running = unit.steps[*step].owner.is_none_or(|chart| guards.state.active[chart]);
@@ -130,7 +140,7 @@ fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut M
             };
             if !transition.sources.iter().any(is_gone) {
                 if transition.has_priority && unit.semantics.conflicts == Conflicts::Listed {
-                    tested.to_mut().ready.retain(|step| !transition.sources.contains(step));
+                    transition.sources.iter().for_each(|step| _ = tested.to_mut().ready.remove(step));
                 }
                 moves.fired.push(id);
                 left.extend(transition.sources.iter().copied());
@@ -138,7 +148,8 @@ fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut M
             }
         }
     }
-    *ready = ready.difference(&left).chain(&entered).copied().collect();
+    left.iter().for_each(|step| _ = ready.remove(step));
+    ready.extend(entered);
     moves.left.extend(&left);
     !left.is_empty()
 }

@@ -116,7 +116,8 @@ impl State {
         chart: Range<StepId>,
         demands: &mut FxHashMap<ActionId, Demand>,
     ) {
-        for &step in self.ready.range(chart.clone()).chain(before.ready.range(chart)) {
+        let steps = self.ready.range(chart.clone()).chain(before.ready.range(chart));
+        for &step in steps.filter(|&&step| !unit.steps[step].associations.is_empty()) {
             let on = self.has_x(unit, step);
             let edge = if unit.semantics.pulses_on_ready() {
                 (before.ready.contains(&step), self.ready.contains(&step))

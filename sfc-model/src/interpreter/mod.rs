@@ -6,6 +6,7 @@ mod control;
 mod sequencer;
 mod wait;
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use code::View;
@@ -91,7 +92,8 @@ impl State {
 
     /// Whether the spec's assumptions allow `reading`.
     pub fn may_read(&self, unit: &Unit, reading: &Reading) -> bool {
-        unit.spec.assumptions.iter().all(|it| self.having_read(unit, reading).satisfies(unit, &it.condition))
+        let state = LazyCell::new(|| self.having_read(unit, reading));
+        unit.spec.assumptions.iter().all(|it| state.satisfies(unit, &it.condition))
     }
 
     pub fn scan(&self, unit: &Unit, reading: &Reading) -> Scan {
