@@ -4,9 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use sfc_checks::{Error, Exhausted, Findings, Methods, Options, Supervisor, Verdict};
 use sfc_model::sequences::sequences;
 use sfc_model::{Check, Dialect, Expr, Formula, Purpose, Quantifier, Semantics, Subject, Type, Unit};
-use sfc_symbolic::{Error, Exhausted, Findings, Methods, Options, Supervisor, Verdict};
 
 use crate::explicit::{Graph, Set, and, markings, not};
 use crate::programs::program;
@@ -81,13 +81,13 @@ fn compare(
     graph: &Graph,
     findings: &Findings,
     expected: &Expected,
-    methods: Methods,
+    methods: &Methods,
 ) -> Result<(), String> {
     let listed: BTreeSet<_> = findings.outcomes.iter().map(|it| (it.check, it.subject)).collect();
     if listed.len() != findings.outcomes.len() || !listed.iter().eq(expected.keys()) {
         return Err(format!("the results are {listed:?}"));
     }
-    let is_cheap = methods == Methods::Bdd || (methods == Methods::Auto && unit.steps.len() <= 16);
+    let is_cheap = *methods == Methods::Bdd || (*methods == Methods::Auto && unit.steps.len() <= 16);
     let mut violations = BTreeMap::<Check, usize>::new();
     for outcome in &findings.outcomes {
         let (holds, shortest) = expected[&(outcome.check, outcome.subject)];
@@ -242,11 +242,12 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
         let by_turns = seeds(count) == (0..count) && unit.variables.iter().any(|it| it.ty != Type::Bool);
         let all = [Methods::Auto, Methods::Bdd, Methods::SearchLast, Methods::Exploring];
         let turn = (seed + seed / 4) as usize % all.len();
-        for &methods in if by_turns { &all[turn..=turn] } else { &all[..] } {
+        for methods in if by_turns { &all[turn..=turn] } else { &all[..] } {
             let context = format!("{methods:?}, {context}");
-            let options = Options { checks: Check::ALL.into(), statistics: true, methods };
+            let options =
+                Options { checks: Check::ALL.into(), statistics: true, methods: methods.clone(), jobs: None };
             let limit = Modest::default();
-            let findings = sfc_symbolic::check(std::slice::from_ref(&unit), &options, &limit);
+            let findings = sfc_checks::check(std::slice::from_ref(&unit), &options, &limit);
             if limit.0.into_inner() {
                 println!("too large: {context}");
                 too_large.insert(seed);

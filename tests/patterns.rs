@@ -1,8 +1,8 @@
 //! Requirement patterns, and the advice on properties.
 
 use fastrand::Rng;
+use sfc_checks::{Methods, Options, Unlimited, Verdict};
 use sfc_model::Check;
-use sfc_symbolic::{Methods, Options, Unlimited, Verdict};
 
 use crate::explicit::Graph;
 use crate::random::{Sample, pick, seeds};
@@ -39,10 +39,10 @@ fn each_pattern_is_the_formula_that_defines_it() {
         };
         let Ok(plain) = with(pairs.iter().map(|it| &it.1).collect()) else { continue };
         let Some(graph) = Graph::explore(&plain, 500) else { continue };
-        let methods = [Methods::Auto, Methods::Bdd, Methods::Exploring][seed as usize % 3];
-        let options = Options { checks: vec![Check::Spec], statistics: true, methods };
+        let methods = [Methods::Auto, Methods::Bdd, Methods::Exploring][seed as usize % 3].clone();
+        let options = Options { checks: vec![Check::Spec], statistics: true, methods, jobs: None };
         let patterns = with(pairs.iter().map(|it| &it.0).collect()).unwrap();
-        let Ok(found) = sfc_symbolic::check(&[patterns], &options, &Unlimited) else { continue };
+        let Ok(found) = sfc_checks::check(&[patterns], &options, &Unlimited) else { continue };
         let states = found[0].statistics.as_ref().unwrap().reachable_states.clone().unwrap();
         assert_eq!(states, graph.count_without_inputs().into(), "a pattern adds no state: seed {seed}");
         let fair = graph.globally(&graph.everything());

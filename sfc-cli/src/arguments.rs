@@ -1,12 +1,13 @@
 //! The command line.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use sfc_checks::{Methods, Options};
 use sfc_model::{Check, Purpose};
-use sfc_symbolic::{Methods, Options};
 
 use crate::rules::Rules;
 
@@ -233,6 +234,9 @@ pub struct EngineArguments {
     /// What needs more, such as 500M or 2GiB, is unknown [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub max_memory: Option<u64>,
+    /// How many threads work at once; the output does not depend on it [default: all cores]
+    #[arg(long, value_name = "N", value_parser = jobs, allow_negative_numbers = true)]
+    pub jobs: Option<NonZeroUsize>,
 }
 
 /// What is checked, and by which rules.
@@ -288,7 +292,7 @@ impl CheckArguments {
 
 impl EngineArguments {
     pub fn options(&self, project: &ProjectArguments, statistics: bool) -> Options {
-        Options { checks: project.checks(), statistics, methods: self.methods }
+        Options { checks: project.checks(), statistics, methods: self.methods.clone(), jobs: self.jobs }
     }
 }
 
@@ -314,6 +318,10 @@ fn size(text: &str) -> Result<u64, &'static str> {
     bytes.ok_or("expected a size of at least 1M, such as 500M or 2GiB")
 }
 
+fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "expected a whole number of threads, at least 1")
+}
+
 fn check_names() -> impl TypedValueParser<Value = Selection> {
     choice(
         Check::ALL
@@ -324,13 +332,17 @@ fn check_names() -> impl TypedValueParser<Value = Selection> {
 }
 
 /// An option whose values belong to a crate that does not know clap.
-pub fn choice<T: Copy + Send + Sync + 'static>(
+pub fn choice<T: Clone + Send + Sync + 'static>(
     values: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
     let values: Vec<_> = values.into_iter().collect();
     PossibleValuesParser::new(values.iter().map(|&(name, _)| name).collect::<Vec<_>>()).try_map(
         move |given| {
-            values.iter().find(|(name, _)| *name == given).map(|&(_, value)| value).ok_or("no such value")
+            values
+                .iter()
+                .find(|(name, _)| *name == given)
+                .map(|(_, value)| value.clone())
+                .ok_or("no such value")
         },
     )
 }

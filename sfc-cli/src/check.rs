@@ -1,9 +1,9 @@
 //! `sfcv check`
 
 use anyhow::Result;
+use sfc_checks::{Findings, Verdict};
 use sfc_model::{Severity, Unit};
 use sfc_parse::Sources;
-use sfc_symbolic::{Findings, Verdict};
 
 use crate::arguments::{CheckArguments, EngineArguments, ProjectArguments, ReportFormat};
 use crate::report::{self, Checked, Results};
@@ -45,7 +45,7 @@ pub fn decide<'a>(
     statistics: bool,
     sources: &Sources,
 ) -> Result<Vec<Checked<'a>>> {
-    let findings = sfc_symbolic::check(units, &engine.options(project, statistics), &Watch::new(engine)?)?;
+    let findings = sfc_checks::check(units, &engine.options(project, statistics), &Watch::new(engine)?)?;
     Ok(paired(units, findings, sources))
 }
 

@@ -4,14 +4,12 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use sfc_checks::STACK_BYTES;
 use sfc_parse::{Diagnostic, Sources};
 use tracing_subscriber::fmt::format::FmtSpan;
 
 use crate::arguments::{Arguments, Command};
 use crate::{check, compare, explain, export, lift, portability, report, simulate, watch};
-
-/// Room for the deepest nesting that the parser lets through. Pages that are not used cost nothing.
-pub const STACK_BYTES: usize = 256 << 20;
 
 /// The exit statuses, which scripts rely on.
 #[derive(Clone, Copy)]
@@ -67,10 +65,10 @@ fn run(command: Command) -> Status {
 
 fn fail(error: &anyhow::Error, sources: &Sources) -> Status {
     let (diagnostic, status) = match (error.downcast_ref::<Diagnostic>(), error.downcast_ref()) {
-        (Some(diagnostic), _) | (_, Some(sfc_symbolic::Error::Input(diagnostic))) => {
+        (Some(diagnostic), _) | (_, Some(sfc_checks::Error::Input(diagnostic))) => {
             (diagnostic.clone(), Status::BadInput)
         }
-        (_, Some(sfc_symbolic::Error::Replay(_))) => {
+        (_, Some(sfc_checks::Error::Replay(_))) => {
             let fault = Diagnostic::new(format!("internal error: {error}"));
             (fault.help("this is a fault of sfcv; please report it with the files"), Status::Internal)
         }

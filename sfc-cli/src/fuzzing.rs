@@ -5,11 +5,11 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
+use sfc_checks::STACK_BYTES;
 use sfc_export::Plan;
 use sfc_model::{Check, CycleTime, Dialect, Purpose, Request, Semantics, Severity, Unit};
 use sfc_parse::{Diagnostic, FileId, Sources, ast};
 
-use crate::command::STACK_BYTES;
 use crate::report::snippet;
 
 /// A project in any format.

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use sfc_checks::{Options, STACK_BYTES, Unlimited};
 use sfc_model::trace::Frame;
 use sfc_model::{Check, Request, Semantics, Severity};
 use sfc_parse::{Diagnostic, Sources};
-use sfc_symbolic::{Options, Unlimited};
 
-use crate::command::STACK_BYTES;
 use crate::report::view::View;
 use crate::report::{Checked, snippet, values, wording};
 
@@ -80,7 +79,7 @@ pub struct Error(String);
 /// Runs the default checks on each unit of `project`, and checks the properties of `spec`, which may be empty.
 ///
 /// `project` is IEC 61131-3 text, an S7-GRAPH source, PLCopen XML or a TIA Portal export, and is scanned as its own tool does.
-/// There is no limit on time or memory.
+/// There is no limit on time or memory, and all cores are used.
 ///
 /// # Errors
 ///
@@ -107,9 +106,9 @@ fn report(project: &str, spec: &str, sources: &mut Sources) -> Result<Report, Di
         Request { spec: Some(&spec).filter(|it| !it.is_empty()), checks: &checks, ..Request::default() };
     let mut warnings = Vec::new();
     let units = sfc_model::resolve_natively(&project, request, &|it| Semantics::of(it, None), &mut warnings)?;
-    let found = sfc_symbolic::check(&units, &Options { checks, ..Options::default() }, &Unlimited);
+    let found = sfc_checks::check(&units, &Options { checks, ..Options::default() }, &Unlimited);
     let found = found.map_err(|error| match error {
-        sfc_symbolic::Error::Input(fault) => fault,
+        sfc_checks::Error::Input(fault) => fault,
         internal => Diagnostic::new(format!("internal error: {internal}")),
     })?;
     let (mut outcomes, mut notes) = (Vec::new(), Vec::new());
@@ -126,12 +125,12 @@ fn report(project: &str, spec: &str, sources: &mut Sources) -> Result<Report, Di
     })
 }
 
-fn outcome(sources: &Sources, checked: &Checked, found: &sfc_symbolic::Outcome) -> Outcome {
+fn outcome(sources: &Sources, checked: &Checked, found: &sfc_checks::Outcome) -> Outcome {
     let (unit, view) = (checked.unit, View::new(checked.unit));
     let (verdict, message) = match found.verdict {
-        sfc_symbolic::Verdict::Holds => (Verdict::Holds, String::new()),
-        sfc_symbolic::Verdict::Violated => (Verdict::Violated, wording::headline(checked, found)),
-        sfc_symbolic::Verdict::Unknown(reason) => (Verdict::Unknown, reason.to_string()),
+        sfc_checks::Verdict::Holds => (Verdict::Holds, String::new()),
+        sfc_checks::Verdict::Violated => (Verdict::Violated, wording::headline(checked, found)),
+        sfc_checks::Verdict::Unknown(reason) => (Verdict::Unknown, reason.to_string()),
     };
     let state = |frame: &Frame| State {
         steps: frame.state.steps_with_x(unit).iter().map(|&it| unit.steps[it].name.clone()).collect(),

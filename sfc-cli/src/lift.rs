@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::slice::from_ref;
 
 use anyhow::Result;
+use sfc_checks::{Options, Verdict};
 use sfc_export::bip::{self, Model};
 use sfc_model::{Check, Purpose};
 use sfc_parse::{Diagnostic, Sources, ast};
-use sfc_symbolic::{Options, Verdict};
 
 use crate::arguments::LiftArguments;
 use crate::watch::Watch;
@@ -32,8 +32,9 @@ pub fn run(arguments: &LiftArguments, sources: &mut Sources) -> Result<Status> {
     let properties = sfc_parse::parse_spec(sources, file)?.properties;
     let spec = ast::Spec { properties, fairness: Vec::new(), ..spec.unwrap_or_default() };
     let units = project::resolve(&project, rules, Some(&spec), &[], Purpose::Check, &mut Vec::new())?;
-    let options = Options { checks: vec![Check::Spec], statistics: false, methods: arguments.engine.methods };
-    let findings = sfc_symbolic::check(&units, &options, &Watch::new(&arguments.engine)?)?;
+    let options =
+        Options { checks: vec![Check::Spec], ..arguments.engine.options(&arguments.project, false) };
+    let findings = sfc_checks::check(&units, &options, &Watch::new(&arguments.engine)?)?;
     let checked = check::paired(&units, findings, sources);
     let outcomes = &checked[0].findings.outcomes;
     let remark = |verdict: Verdict| match verdict {

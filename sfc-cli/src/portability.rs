@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
+use sfc_checks::{Findings, Options, Outcome, Verdict};
 use sfc_model::{Check, Dialect, Rule, Semantics, Severity, Span, Unit};
 use sfc_parse::{Diagnostic, Sources};
-use sfc_symbolic::{Findings, Options, Outcome, Verdict};
 
 use crate::arguments::CheckArguments;
 use crate::report::differences::Difference;
@@ -53,7 +53,7 @@ pub fn run(arguments: &CheckArguments, sources: &mut Sources) -> Result<Status> 
 
     let mut watch = Watch::new(&arguments.engine)?;
     watch.timeout = arguments.engine.timeout.map(|it| it.mul_f64(SHARE_OF_VERDICTS));
-    let findings = sfc_symbolic::check(&units, &options, &watch)?;
+    let findings = sfc_checks::check(&units, &options, &watch)?;
     let checked: Vec<_> =
         units.iter().zip(findings).map(|(unit, findings)| Checked { unit, findings }).collect();
     let mut found = differences(&checked);
@@ -69,7 +69,7 @@ pub fn run(arguments: &CheckArguments, sources: &mut Sources) -> Result<Status> 
     watch.timeout = arguments.engine.timeout;
     let checks =
         options.checks.iter().copied().filter(|&check| found.keys().any(|it| it.1.1 == check)).collect();
-    let findings = sfc_symbolic::check(&variants, &Options { checks, statistics: false, ..options }, &watch)?;
+    let findings = sfc_checks::check(&variants, &Options { checks, statistics: false, ..options }, &watch)?;
     variants.iter().zip(&findings).for_each(|(unit, findings)| blame(&mut found, unit, findings));
     // This clears the line of progress.
     drop(watch);

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use sfc_symbolic::{Exhausted, Supervisor};
+use sfc_checks::{Exhausted, Supervisor};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 use sysinfo::{MemoryRefreshKind, System};

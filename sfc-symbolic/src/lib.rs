@@ -1,24 +1,26 @@
-//! Decides the checks of a unit: encoding, variable order, images, CTL and witnesses.
-//! This crate knows nothing of files, vendors or printing.
+//! Answers questions about a circuit, each with its evidence.
+//! This crate knows nothing of checks, files, vendors or wording.
 //!
 //! Internal to sfcv: its items are hidden from the documentation and may change in any release.
 #![doc(hidden)]
 
+mod answer;
 mod approximate;
 mod bdd;
-mod checks;
+mod cores;
 mod encode;
 mod engine;
 mod game;
 mod induction;
 mod limits;
 mod machine;
-mod results;
 mod search;
 mod simulate;
 
-pub use checks::{Options, check};
-pub use encode::variable_order;
-pub use engine::Methods;
-pub use limits::{Exhausted, Supervisor, Unlimited};
-pub use results::*;
+pub use answer::{Answer, Witness};
+pub use cores::{Core, Cores, Rank, Ticket};
+pub use encode::{Block, BlockId, Blocks, variable_order};
+pub use engine::{Context, Engine, Methods};
+pub use game::Game;
+pub use limits::{Budgeted, Exhausted, Supervisor, Unlimited};
+pub use search::{Atoms, Recovery, Search};

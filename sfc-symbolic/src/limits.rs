@@ -18,7 +18,7 @@ pub enum Exhausted {
     Interrupted,
 }
 
-pub(crate) type Budgeted<T> = Result<T, Exhausted>;
+pub type Budgeted<T> = Result<T, Exhausted>;
 
 /// Watches over a check from outside. It is asked every millisecond or so, from several threads.
 pub trait Supervisor: Sync {

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
+use sfc_checks::{Assumption, Outcome, Verdict};
 use sfc_model::{Expr, Role, Unit};
 use sfc_parse::Sources;
-use sfc_symbolic::{Assumption, Outcome, Verdict};
 
 use super::{Checked, list, wording};
 

@@ -3,17 +3,17 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use sfc_checks::Verdict;
 use sfc_export::answers::{Answer, Checker, Evidence};
 use sfc_export::{Plan, Property};
 use sfc_model::Unit;
-use sfc_symbolic::Verdict;
 
 use super::focus::Focus;
-use super::game::firings;
 use super::json::VERSION;
 use super::states::TraceReport;
 use super::table;
 use super::wording::count;
+use super::wording::game::firings;
 
 /// How many counterexamples of a unit the text shows.
 const MOST_SHOWN: usize = 10;

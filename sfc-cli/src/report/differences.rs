@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use serde::Serialize;
+use sfc_checks::{Outcome, Verdict};
 use sfc_parse::Sources;
-use sfc_symbolic::{Outcome, Verdict};
 
 use super::{Checked, count, snippet, text, wording};
 

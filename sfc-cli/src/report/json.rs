@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use sfc_checks::{Advice, Outcome, Verdict};
 use sfc_parse::Sources;
-use sfc_symbolic::{Advice, Outcome, Verdict};
 
 use super::differences::Difference;
 use super::states::TraceReport;
-use super::{Checked, advice, assumptions, wording};
+use super::wording::advice;
+use super::{Checked, assumptions, wording};
 use crate::rules::SavedOptions;
 
 pub const VERSION: u32 = 1;
@@ -66,6 +67,8 @@ struct Entry<'a> {
     subject: &'a str,
     verdict: &'static str,
     severity: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<&'static str>,
     file: &'a str,
     line: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -135,6 +138,7 @@ impl<'a> Entry<'a> {
             subject: outcome.subject.name(unit),
             verdict: outcome.verdict.name(),
             severity: outcome.severity.name(),
+            method: outcome.method.filter(|_| checked.findings.statistics.is_some()),
             file: sources.name(span.file),
             line: sources.line(span),
             element: (outcome.verdict != Verdict::Holds)

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
+use sfc_checks::{Outcome, Verdict};
 use sfc_export::Escaped;
 use sfc_model::Severity;
 use sfc_parse::Sources;
-use sfc_symbolic::{Outcome, Verdict};
 
 use super::{Checked, Results, snippet, text, wording};
 

@@ -4,13 +4,12 @@ use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
+use sfc_checks::{Outcome, Verdict};
 use sfc_model::{Check, Span, TransitionId};
 use sfc_parse::{Diagnostic, Sources};
-use sfc_symbolic::{Outcome, Verdict};
 
 use super::differences::Difference;
 use super::{Checked, Results, wording};
-use crate::explain;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 /// Viewers list every step of a flow, so a long run keeps its end.
@@ -19,7 +18,7 @@ const LONGEST_FLOW: usize = 200;
 pub fn write(out: &mut dyn Write, sources: &Sources, results: &Results) -> io::Result<()> {
     let Results { checked, warnings, differences } = *results;
     let rule = |check: Check| {
-        let (summary, page) = (explain::summary(check), explain::page(check));
+        let (summary, page) = (wording::summary(check), wording::explanation(check));
         json!({ "id": check.name(), "shortDescription": { "text": summary }, "help": { "text": page, "markdown": page } })
     };
     let results = checked.iter().flat_map(|unit| {

@@ -1,15 +1,14 @@
 //! The text report: the findings, then a few lines of counts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
-use sfc_model::{Check, Severity, Subject, Unit};
+use sfc_checks::{Group, Outcome, Verdict};
+use sfc_model::{Check, Severity};
 use sfc_parse::{Diagnostic, Sources};
-use sfc_symbolic::{Outcome, Verdict};
 
-use super::groups::Group;
-use super::wording::{self, count, list};
-use super::{Checked, Focus, assumptions, game, snippet, table};
+use super::wording::{self, count, game, list};
+use super::{Checked, Focus, assumptions, snippet, table};
 
 /// Past this many findings of one check, each gets a single line.
 const IN_FULL: usize = 10;
@@ -32,8 +31,8 @@ fn findings(out: &mut dyn Write, sources: &Sources, checked: &Checked) -> io::Re
     for same_check in checked.groups().chunk_by(|a, b| a.head.check == b.head.check) {
         for (number, group @ Group { head, others }) in same_check.iter().enumerate() {
             let (severity, mut found) = (head.severity, wording::diagnostic(checked, head));
-            if others.is_empty() && is_left_for_good(checked.unit, head) {
-                found.message += ": no transition leads back to it";
+            if let Some(reason) = wording::brief(checked, head).filter(|_| others.is_empty()) {
+                found.message += &format!(": {reason}");
                 writeln!(out, "{}\n", snippet::one_line(sources, severity, Some(head.check.name()), &found))?;
                 continue;
             }
@@ -48,11 +47,6 @@ fn findings(out: &mut dyn Write, sources: &Sources, checked: &Checked) -> io::Re
         }
     }
     Ok(())
-}
-
-/// A step that only starts its chart up needs no trace to show that it never comes again.
-fn is_left_for_good(unit: &Unit, outcome: &Outcome) -> bool {
-    matches!((outcome.check, outcome.subject), (Check::Recurrent, Subject::Step(step)) if unit.steps[step].entries.is_empty())
 }
 
 pub(super) fn in_full(
@@ -146,6 +140,12 @@ pub(super) fn summary(out: &mut dyn Write, sources: &Sources, checked: &Checked)
         let (latches, bits, gates, seconds) =
             (it.latches, it.state_bits, it.gates, checked.findings.time.as_secs_f64());
         writeln!(out, "  {latches} latches in {bits} state bits, {gates} gates, {seconds:.3} s")?;
+        let mut methods = BTreeMap::<_, usize>::new();
+        outcomes.iter().filter_map(|it| it.method).for_each(|it| *methods.entry(it).or_default() += 1);
+        let methods: Vec<_> = methods.iter().map(|(method, results)| format!("{method} {results}")).collect();
+        if !methods.is_empty() {
+            writeln!(out, "  decided by: {}", methods.join(", "))?;
+        }
     }
     Ok(())
 }

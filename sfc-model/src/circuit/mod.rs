@@ -49,7 +49,7 @@ pub struct Latch {
 }
 
 /// What a latch remembers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bit {
     Ready(StepId),
     /// Only of an action with a pulse or a time. For others it follows from `ready` and `stored`.

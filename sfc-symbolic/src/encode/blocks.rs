@@ -6,14 +6,14 @@ use sfc_model::Digit;
 use sfc_model::circuit::{Bit, Circuit, InputId, LatchId, Lit, Node, NodeId};
 use sfc_model::sequences::Sequence;
 
-define_index_type! { pub(crate) struct BlockId = u32; }
+define_index_type! { pub struct BlockId = u32; }
 
 /// A gate becomes a wire if it reads more state blocks than this, and at least `POPULAR` gates read it.
 const WIDE: usize = 8;
 const POPULAR: u32 = 4;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Block {
+pub enum Block {
     /// Latches of which at most one is set, as a number. Unless one always is, 0 stands for none.
     State {
         latches: Vec<LatchId>,
@@ -60,7 +60,7 @@ pub(super) enum Operand {
     Gate(NodeId, NodeId),
 }
 
-pub(crate) struct Blocks {
+pub struct Blocks {
     blocks: IndexVec<BlockId, Block>,
     of_latch: IndexVec<LatchId, (BlockId, usize)>,
     of_input: IndexVec<InputId, BlockId>,
@@ -174,6 +174,10 @@ impl Blocks {
 
     pub fn len(&self) -> usize {
         self.blocks.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.blocks.is_empty()
     }
 
     pub fn of_latch(&self, latch: LatchId) -> BlockId {

@@ -9,7 +9,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use biodivine_lib_bdd::Bdd;
-pub(crate) use blocks::{Block, BlockId, Blocks};
+pub use blocks::{Block, BlockId, Blocks};
 use functions::Memo;
 use rustc_hash::FxHashMap;
 use sfc_model::Unit;

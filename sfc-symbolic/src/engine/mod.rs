@@ -10,10 +10,11 @@ mod possible;
 mod recovery;
 mod site;
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use index_vec::IndexVec;
 use petgraph::unionfind::UnionFind;
@@ -28,12 +29,16 @@ use crate::induction::Survey;
 use crate::limits::{Budgeted, Exhausted, Supervisor};
 use crate::search::{Recovery, Search};
 use crate::simulate::Purpose;
+use crate::{Answer, Cores, Witness};
+
+/// The method of an answer that any of several may have found.
+const PORTFOLIO: &str = "portfolio";
 
 /// When the exact search is out of memory or variables, the other methods go on until this round.
 const LAST_ROUND_WITHOUT_SEARCH: u32 = 3;
 
 /// Which methods may decide a question.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Methods {
     /// Whichever is cheapest.
     #[default]
@@ -47,22 +52,23 @@ pub enum Methods {
 }
 
 /// What all sites of an engine have in common.
-#[derive(Clone, Copy)]
-pub(crate) struct Context<'a> {
+#[derive(Clone)]
+pub struct Context<'a> {
     pub circuit: &'a Circuit,
     pub blocks: &'a Blocks,
     /// Whether each transition takes its tokens nearer to where they rest.
     pub homeward: &'a IndexVec<TransitionId, bool>,
     pub methods: Methods,
     pub supervisor: &'a dyn Supervisor,
+    pub cores: &'a Cores,
 }
 
 /// Answers, each with the round in which it was last sought.
 type Memory<K, V> = RefCell<FxHashMap<K, (u32, Budgeted<V>)>>;
 
-pub(crate) struct Engine<'a> {
+pub struct Engine<'a> {
     context: Context<'a>,
-    pub round: Cell<u32>,
+    round: u32,
     sites: RefCell<Vec<Rc<Site<'a>>>>,
     possible: Memory<Vec<Lit>, bool>,
     traps: Memory<Recovery, Option<Recovery>>,
@@ -74,7 +80,7 @@ impl<'a> Engine<'a> {
     pub fn new(context: Context<'a>) -> Self {
         Engine {
             context,
-            round: Cell::new(0),
+            round: 0,
             sites: RefCell::default(),
             possible: Memory::default(),
             traps: Memory::default(),
@@ -83,66 +89,88 @@ impl<'a> Engine<'a> {
         }
     }
 
+    pub fn start_round(&mut self, round: u32) {
+        self.round = round;
+    }
+
+    pub fn round(&self) -> u32 {
+        self.round
+    }
+
     /// For each condition, whether any values that the assumptions allow make it true, reachable or not.
-    pub fn satisfiable(&self, conditions: &[Lit]) -> Budgeted<Vec<bool>> {
+    pub fn satisfiable(&mut self, conditions: &[Lit]) -> Budgeted<Vec<bool>> {
         let Context { circuit, blocks, supervisor, .. } = self.context;
         let is_satisfiable = |&condition: &Lit| {
             let cone = blocks.read_by(circuit, [condition]);
             let mut survey = Survey::new(circuit, blocks, &cone, &[condition], supervisor);
-            Ok(survey.pick([], &mut self.site([condition]).share(self.round.get()))?.is_some())
+            Ok(survey.pick([], &mut self.site([condition]).share(self.round))?.is_some())
         };
         conditions.iter().map(is_satisfiable).collect()
     }
 
     /// For each goal, whether some reachable state and some reading make all its literals true.
-    pub fn possible(&self, goals: &[Vec<Lit>]) -> Vec<Budgeted<bool>> {
-        self.ask(&self.possible, goals, Clone::clone, |site, goals| site.possible(goals, self.round.get()))
+    pub fn possible(&mut self, goals: &[Vec<Lit>]) -> Vec<Budgeted<Answer<bool>>> {
+        let induced =
+            |goal| self.sites.borrow().iter().find_map(|site| site.induced.borrow().get(goal).cloned());
+        let answer = |value, goal| match induced(goal) {
+            Some(run) => {
+                let witness = Witness { state: run.readings.len() - 2, run: Arc::new(run) };
+                Answer { value, method: "ic3", witness: Some(witness) }
+            }
+            None => Answer::by(PORTFOLIO, value),
+        };
+        self.reach(goals).into_iter().zip(goals).map(|(found, goal)| Ok(answer(found?, goal))).collect()
+    }
+
+    fn reach(&self, goals: &[Vec<Lit>]) -> Vec<Budgeted<bool>> {
+        self.ask(&self.possible, goals, Clone::clone, |site, goals| site.possible(goals, self.round))
     }
 
     /// What [`Self::possible`] has found so far.
-    pub fn known_possible(&self, goal: &[Lit]) -> Budgeted<bool> {
+    pub fn known_possible(&mut self, goal: &[Lit]) -> Budgeted<bool> {
         self.possible.borrow().get(goal).map_or(Err(Exhausted::Effort), |it| it.1)
     }
 
     /// For each claim, none if it holds, or else a claim that stands for the trap in which it fails.
-    pub fn recoveries(&self, claims: &[Recovery]) -> Vec<Budgeted<Option<Recovery>>> {
-        let from_power_up = |goals: &[Vec<Lit>]| self.possible(goals);
-        self.ask(&self.traps, claims, Recovery::roots, |site, claims| {
-            site.recoveries(claims, self.round.get(), from_power_up)
-        })
+    pub fn recoveries(&mut self, claims: &[Recovery]) -> Vec<Budgeted<Answer<Option<Recovery>>>> {
+        let from_power_up = |goals: &[Vec<Lit>]| self.reach(goals);
+        let traps = self.ask(&self.traps, claims, Recovery::roots, |site, claims| {
+            site.recoveries(claims, self.round, from_power_up)
+        });
+        traps.into_iter().map(|trap| Ok(Answer::by(PORTFOLIO, trap?))).collect()
     }
 
     /// A run to `goal`, which is possible: in its last scan, or else in its last state.
-    pub fn run_to(&self, goal: &[Lit], in_scan: bool) -> Budgeted<Run<'static>> {
+    pub fn run_to(&mut self, goal: &[Lit], in_scan: bool) -> Budgeted<Run<'static>> {
         let purpose = if in_scan { Purpose::Scan } else { Purpose::State };
         let find = |site: &Site<'a>, _: &[_]| {
             let known = || self.sites.borrow().iter().find_map(|site| site.known_run(goal, purpose));
-            vec![site.run_to(goal, purpose, self.round.get(), known)]
+            vec![site.run_to(goal, purpose, self.round, known)]
         };
         self.ask(&self.runs, &[(goal.to_vec(), in_scan)], |it| it.0.clone(), find).remove(0)
     }
 
     /// A run to a state that violates `claim`, which is violated.
-    pub fn run_to_trap(&self, claim: Recovery) -> Budgeted<Run<'static>> {
+    pub fn run_to_trap(&mut self, claim: Recovery) -> Budgeted<Run<'static>> {
         let find = |site: &Site<'a>, _: &[_]| {
             let simulated = || self.sites.borrow().iter().find_map(|site| site.simulated_trap(claim));
-            vec![site.run_to_trap(claim, self.round.get(), simulated)]
+            vec![site.run_to_trap(claim, self.round, simulated)]
         };
         self.ask(&self.trap_runs, &[claim], Recovery::roots, find).remove(0)
     }
 
     /// Asks the exact search of all that `roots` depend on.
     pub fn search<T>(
-        &self,
+        &mut self,
         roots: impl IntoIterator<Item = Lit>,
         ask: impl FnOnce(&Search<'a>) -> Budgeted<T>,
-    ) -> Budgeted<T> {
+    ) -> Budgeted<Answer<T>> {
         let site = self.site(roots);
-        site.work(self.round.get(), |_| ask(site.search()?))
+        site.work(self.round, |_| ask(site.search()?)).map(|value| Answer::by("bdd", value))
     }
 
     /// Whether all that `roots` depend on has one power-up state.
-    pub fn has_one_start(&self, roots: impl IntoIterator<Item = Lit>) -> bool {
+    pub fn has_one_start(&mut self, roots: impl IntoIterator<Item = Lit>) -> bool {
         self.site(roots).has_one_start()
     }
 
@@ -159,7 +187,7 @@ impl<'a> Engine<'a> {
         };
         let known = self.sites.borrow().iter().find(serves).cloned();
         known.unwrap_or_else(|| {
-            let site = Rc::new(Site::new(self.context, cone));
+            let site = Rc::new(Site::new(self.context.clone(), cone));
             self.sites.borrow_mut().push(site.clone());
             site
         })
@@ -174,7 +202,7 @@ impl<'a> Engine<'a> {
         roots: impl Fn(&K) -> Vec<Lit>,
         answer: impl Fn(&Site<'a>, &[K]) -> Vec<Budgeted<V>>,
     ) -> Vec<Budgeted<V>> {
-        let (Context { circuit, blocks, methods, .. }, round) = (self.context, self.round.get());
+        let (Context { circuit, blocks, methods, .. }, round) = (&self.context, self.round);
         let is_open = |question: &&K| {
             let mut memory = memory.borrow_mut();
             let open = memory
@@ -192,7 +220,7 @@ impl<'a> Engine<'a> {
             let site = self.site_of(island.iter().flat_map(|&index| &reads[index]).copied().collect());
             let asked: Vec<K> = island.iter().map(|&index| open[index].clone()).collect();
             for (found, question) in answer(&site, &asked).into_iter().zip(asked) {
-                let others_go_on = methods != Methods::Bdd && round < LAST_ROUND_WITHOUT_SEARCH;
+                let others_go_on = *methods != Methods::Bdd && round < LAST_ROUND_WITHOUT_SEARCH;
                 let found = found.map_err(|why| match why {
                     Exhausted::Memory | Exhausted::Variables if others_go_on => Exhausted::Effort,
                     why => why,

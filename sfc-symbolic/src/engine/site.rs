@@ -263,14 +263,14 @@ impl<'a> Site<'a> {
 
     /// Steps alone make good BDDs and many cubes. Variables, which many steps write, make the reverse.
     pub fn may_explore(&self) -> bool {
-        let Context { circuit, blocks, methods, .. } = self.context;
+        let Context { circuit, blocks, ref methods, .. } = self.context;
         let latches = || self.cone.iter().flat_map(|&block| blocks[block].latches());
         // One that only keeps an input, or is set by the first scan, is no data.
         let is_data = |it: &Latch| {
             matches!((it.bit, circuit.aig.nodes()[it.next.node()]), (Bit::Value(_), Node::And(..)))
         };
         let has_data = || latches().any(|(_, latch)| is_data(&circuit.latches[latch]));
-        (methods == Methods::Exploring || methods == Methods::Auto && has_data())
+        (*methods == Methods::Exploring || *methods == Methods::Auto && has_data())
             && latches().count() <= MOST_EXPLORED
     }
 

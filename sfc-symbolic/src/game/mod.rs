@@ -12,13 +12,14 @@ use sfc_model::sequences::Sequence;
 use sfc_model::tokens::{Marking, Plans};
 use sfc_model::{StepId, TransitionId, Unit};
 
+use crate::Answer;
 use crate::limits::{Budgeted, Supervisor};
 
-pub(crate) struct Game {
+pub struct Game {
     /// For each step, firings whose last one overflows it, if there are any.
-    pub overflows: IndexVec<StepId, Budgeted<Option<Vec<TransitionId>>>>,
+    pub overflows: IndexVec<StepId, Budgeted<Answer<Option<Vec<TransitionId>>>>>,
     /// For each join, whether all its sources can be marked at once. True for other transitions.
-    pub joins: IndexVec<TransitionId, Budgeted<bool>>,
+    pub joins: IndexVec<TransitionId, Budgeted<Answer<bool>>>,
 }
 
 /// What structure leaves open in one network.
@@ -38,8 +39,8 @@ impl Game {
         supervisor: &dyn Supervisor,
     ) -> Game {
         let mut game = Game {
-            overflows: index_vec![Ok(None); unit.steps.len()],
-            joins: index_vec![Ok(true); unit.transitions.len()],
+            overflows: index_vec![Ok(Answer::by("structure", None)); unit.steps.len()],
+            joins: index_vec![Ok(Answer::by("structure", true)); unit.transitions.len()],
         };
         let mut networks = UnionFind::<u32>::new(unit.steps.len());
         for transition in &unit.transitions {
@@ -71,10 +72,13 @@ impl Game {
             let _phase = tracing::info_span!("markings", steps = members[&network].len()).entered();
             let markings = Markings::explore(unit, &members[&network], effort, supervisor);
             let markings = markings.as_ref().map_err(|&exhausted| exhausted);
-            steps
-                .into_iter()
-                .for_each(|step| game.overflows[step] = markings.and_then(|it| it.overflow(step)));
-            joins.into_iter().for_each(|join| game.joins[join] = markings.and_then(|it| it.enable(join)));
+            steps.into_iter().for_each(|step| {
+                game.overflows[step] =
+                    markings.and_then(|it| it.overflow(step)).map(|it| Answer::by("bdd", it))
+            });
+            joins.into_iter().for_each(|join| {
+                game.joins[join] = markings.and_then(|it| it.enable(join)).map(|it| Answer::by("bdd", it))
+            });
         }
         game
     }
@@ -88,7 +92,7 @@ impl Game {
         let (start, mut shown) = (Marking::initial(unit), index_vec![false; unit.transitions.len()]);
         for &join in &joins {
             if plans.turn(join).is_none() {
-                self.joins[join] = Ok(false);
+                self.joins[join] = Ok(Answer::by("structure", false));
             } else if !shown[join] {
                 let mut marking = start.clone();
                 for transition in plans.to(&unit.transitions[join].sources).into_iter().chain([join]) {

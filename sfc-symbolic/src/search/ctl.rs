@@ -12,7 +12,7 @@ use crate::machine::{Pace, States};
 
 /// The spec's conditions, as the circuit computes them.
 #[derive(Default)]
-pub(crate) struct Atoms<'a> {
+pub struct Atoms<'a> {
     pub lits: FxHashMap<&'a Expr, Lit>,
     pub fairness: Vec<&'a Expr>,
     /// Each clock's bits, with the constraint that keeps it from standing still.

@@ -7,24 +7,24 @@ mod recovery;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-pub(crate) use ctl::Atoms;
-pub(crate) use recovery::Recovery;
+pub use ctl::Atoms;
+pub use recovery::Recovery;
 
 use crate::encode::BlockId;
 use crate::limits::Budgeted;
 use crate::machine::{Machine, Ring, States};
 
-pub(crate) struct Search<'a> {
-    pub machine: Rc<Machine<'a>>,
+pub struct Search<'a> {
+    pub(crate) machine: Rc<Machine<'a>>,
     /// From power-up.
-    pub rings: Vec<Ring>,
-    pub reachable: States,
+    pub(crate) rings: Vec<Ring>,
+    pub(crate) reachable: States,
     /// The reachable states that have a fair path.
     fair: OnceCell<States>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(machine: Rc<Machine<'a>>, rings: Vec<Ring>, reachable: States) -> Search<'a> {
+    pub(crate) fn new(machine: Rc<Machine<'a>>, rings: Vec<Ring>, reachable: States) -> Search<'a> {
         tracing::info!(depth = rings.len(), nodes = reachable.nodes(), "all states reached");
         Search { machine, rings, reachable, fair: OnceCell::new() }
     }

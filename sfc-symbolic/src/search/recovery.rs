@@ -19,7 +19,7 @@ const MOST_COMPONENTS: usize = 12;
 
 /// `AG (from -> EF to)`
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Recovery {
+pub struct Recovery {
     pub from: Lit,
     pub to: Lit,
 }

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
+use sfc_checks::{Advice, Group, Outcome, Verdict};
 use sfc_model::{Check, Span, Subject, Unit};
 use sfc_parse::Diagnostic;
-use sfc_symbolic::{Advice, Outcome, Verdict};
 
 use super::play::Play;
-use crate::report::groups::Group;
-use crate::report::{Checked, Focus, game, list, wording};
+use crate::report::wording::game;
+use crate::report::{Checked, Focus, list, wording};
 
 /// The script gets the fields that are not skipped: see `Entry` in `common.js`.
 #[derive(Serialize)]

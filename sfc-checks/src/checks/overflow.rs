@@ -1,0 +1,41 @@
+//! `overflow`: the token game never gives a step a second token.
+
+use sfc_model::StepId;
+use sfc_model::tokens::{Blamer, Marking};
+use sfc_symbolic::Game;
+
+use super::{Finding, Wording};
+use crate::Error;
+use crate::checker::{Decided, Decision};
+use crate::prepared::Prepared;
+use crate::token_game::Flaw;
+use crate::wording::game::{mistake, notes};
+
+pub(super) const WORDING: Wording =
+    Wording { notes, ..Wording::new(include_str!("overflow.md"), "a second token", headline) };
+
+/// The firings that overflow `step`, if there are any. They are believed only once they are replayed.
+pub(crate) fn flaw(
+    prepared: &Prepared,
+    game: &Game,
+    blamer: &mut Blamer,
+    step: StepId,
+) -> Result<Decision<Option<Flaw>>, Error> {
+    let (unit, answer) = (prepared.unit, game.overflows[step].as_ref().map_err(|&exhausted| exhausted));
+    if let Ok(Some([before @ .., last])) = answer.map(|it| it.value.as_deref())
+        && !Marking::after(unit, before).is_some_and(|marking| marking.overflows(unit, *last, step))
+    {
+        return Err(Error::Replay(format!("overflow {}", unit.steps[step].name)));
+    }
+    let flaw = |firings| Flaw { fault: blamer.overflow(firings), goal: prepared.questions.two_tokens[&step] };
+    Ok(answer.map(|it| Decided::by(it, it.value.clone().map(flaw))))
+}
+
+/// Whether the real chart can follow the token game.
+pub(crate) fn about_guards(allow: bool) -> &'static str {
+    if allow { "The guards allow it too." } else { "The guards and priorities, as they are now, prevent it." }
+}
+
+fn headline(finding: Finding) -> String {
+    format!("step {} can get a second token{}", finding.subject(), mistake(finding))
+}

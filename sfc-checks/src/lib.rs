@@ -1,0 +1,74 @@
+//! The checks of a unit: what each asks of the engine, what it says, and its explanation.
+//! This crate prints nothing.
+//!
+//! Internal to sfcv: its items are hidden from the documentation and may change in any release.
+#![doc(hidden)]
+
+mod acceptance;
+mod advice;
+mod assumptions;
+mod causes;
+mod certainty;
+mod checked;
+mod checker;
+mod checks;
+mod constraints;
+mod goals;
+mod monitors;
+mod part;
+mod prepared;
+mod questions;
+mod replay;
+mod results;
+mod schedule;
+mod steps;
+mod token_game;
+mod traps;
+pub mod wording;
+
+use std::num::NonZeroUsize;
+
+pub use checked::{Checked, Group};
+use checker::Checker;
+use part::Part;
+use prepared::Prepared;
+pub use results::*;
+pub use schedule::STACK_BYTES;
+use sfc_model::{Check, Unit};
+use sfc_symbolic::Cores;
+pub use sfc_symbolic::{Exhausted, Methods, Supervisor, Unlimited};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// A unit's spec is checked whether or not it is listed.
+    pub checks: Vec<Check>,
+    /// Also count the reachable states.
+    pub statistics: bool,
+    pub methods: Methods,
+    /// How many threads may work at once. None for as many as there are cores.
+    pub jobs: Option<NonZeroUsize>,
+}
+
+/// The findings of each unit. They are the same on every run and with any number of jobs, unless `supervisor`
+/// cuts it short.
+pub fn check(units: &[Unit], options: &Options, supervisor: &dyn Supervisor) -> Result<Vec<Findings>, Error> {
+    let jobs =
+        options.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let cores = Cores::new(jobs);
+    let prepared = schedule::map(&cores, units.iter().collect(), |unit| {
+        let prepared = Prepared::new(unit, options);
+        Checker::new(&prepared, supervisor, &cores).validate_assumptions()?;
+        Ok(prepared)
+    });
+    let prepared = prepared.into_iter().collect::<Result<Vec<_>, Error>>()?;
+    let parts = schedule::work(&prepared, supervisor, &cores)?;
+    let finish = |(prepared, mut part): (&Prepared, Part)| {
+        prepared.note_assumptions(&mut part.findings);
+        causes::group(prepared.unit, &mut part.findings, &part.shared);
+        part.findings.time += prepared.time;
+        part.findings
+    };
+    let mut findings = schedule::map(&cores, prepared.iter().zip(parts).collect(), finish);
+    acceptance::accept(units, options, &mut findings);
+    Ok(findings)
+}

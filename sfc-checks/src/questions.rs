@@ -1,0 +1,103 @@
+//! The gates that the checks ask about, added to the circuit.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use sfc_model::circuit::{Circuit, Lit};
+use sfc_model::sequences::Sequence;
+use sfc_model::{Expr, Property, StepId, TransitionId, Unit};
+use sfc_symbolic::Atoms;
+
+pub(crate) struct Questions<'a> {
+    /// Each step's `X`.
+    pub active: IndexVec<StepId, Lit>,
+    /// The same as the interpreter reads it.
+    pub flags: IndexVec<StepId, Expr>,
+    /// Several exits of each step are enabled.
+    pub conflict: IndexVec<StepId, Lit>,
+    /// For each step that is in no sequence: it gets two tokens.
+    pub two_tokens: FxHashMap<StepId, Lit>,
+    /// Each monitor's invariant.
+    pub monitors: Vec<Lit>,
+    pub atoms: Atoms<'a>,
+    pub properties: Vec<AboutProperty>,
+    /// What of their guards the inputs decide. Only where a property could fail by waiting for ever.
+    pub awaited: FxHashMap<TransitionId, Lit>,
+}
+
+pub(crate) struct AboutProperty {
+    /// Each occurs, at a time that counts.
+    pub premises: Vec<Lit>,
+    /// Of a property that is no pattern: each occurs after a scan.
+    pub later_premises: Vec<Lit>,
+    /// Of a condition or an invariant that is no pattern: the scan ends in a state that breaks it.
+    pub fails_later: Option<Lit>,
+}
+
+impl<'a> Questions<'a> {
+    pub fn new(unit: &'a Unit, circuit: &mut Circuit, safe: &[Sequence]) -> Self {
+        let flags: IndexVec<StepId, _> = unit.steps.indices().map(Expr::Step).collect();
+        let active = flags.iter().map(|flag| circuit.condition(unit, flag)).collect();
+        let conflict = unit.steps.indices().map(|step| circuit.conflict(unit, step)).collect();
+        let mut is_safe = index_vec::index_vec![false; unit.steps.len()];
+        safe.iter().flat_map(|sequence| &sequence.steps).for_each(|&step| is_safe[step] = true);
+        let two_tokens = unit
+            .steps
+            .indices()
+            .filter(|&step| !is_safe[step])
+            .map(|step| (step, circuit.two_tokens(unit, step)))
+            .collect();
+        let fairness: Vec<_> = unit.spec.fairness.iter().map(|constraint| &constraint.condition).collect();
+        let clocks: Vec<_> = unit
+            .clocks
+            .iter()
+            .filter_map(|clock| Some((circuit.now.values[clock.value].clone(), clock.moves_on.as_ref()?)))
+            .collect();
+        let atoms = unit.spec.properties.iter().flat_map(|property| property.formula.atoms());
+        let atoms = atoms.chain(fairness.iter().copied()).chain(clocks.iter().map(|it| it.1));
+        let lits = atoms.map(|atom| (atom, circuit.condition(unit, atom))).collect();
+        let monitors =
+            unit.monitors.iter().map(|monitor| circuit.condition(unit, &monitor.invariant)).collect();
+        let properties =
+            unit.spec.properties.iter().map(|it| AboutProperty::new(unit, circuit, it)).collect();
+        let may_wait = unit.spec.properties.iter().any(|it| it.formula.invariant().is_none());
+        let awaited = unit.transitions.indices().filter(|_| may_wait);
+        let awaited =
+            awaited.filter_map(|id| Some((id, circuit.condition(unit, &unit.awaited(id)?)))).collect();
+        Questions {
+            active,
+            flags,
+            conflict,
+            two_tokens,
+            monitors,
+            atoms: Atoms { lits, fairness, clocks },
+            properties,
+            awaited,
+        }
+    }
+
+    pub fn fairness(&self) -> impl Iterator<Item = Lit> {
+        self.atoms.fairness.iter().map(|constraint| self.atoms.lits[constraint])
+    }
+}
+
+impl AboutProperty {
+    fn new(unit: &Unit, circuit: &mut Circuit, property: &Property) -> Self {
+        let mut lit = |condition: &Expr, is_later: bool| {
+            let now = circuit.condition(unit, condition);
+            if is_later { circuit.after(now) } else { now }
+        };
+        let condition =
+            property.formula.invariant().or(property.formula.atom()).filter(|_| property.claim.is_some());
+        AboutProperty {
+            premises: property
+                .premises
+                .iter()
+                .map(|it| lit(&it.condition, property.skips_power_up))
+                .collect(),
+            later_premises: (property.premises.iter().filter(|_| property.claim.is_some()))
+                .map(|it| lit(&it.condition, true))
+                .collect(),
+            fails_later: condition.map(|it| !lit(it, true)),
+        }
+    }
+}

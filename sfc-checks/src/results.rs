@@ -1,0 +1,133 @@
+//! What the checks find.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use sfc_model::tokens::Fault;
+use sfc_model::trace::Trace;
+use sfc_model::{Check, Diagnostic, Severity, Span, StepId, Subject, TransitionId, Unit, VariableId};
+use sfc_symbolic::Exhausted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Holds,
+    Violated,
+    Unknown(Exhausted),
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// The result of one check on one subject.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub check: Check,
+    pub subject: Subject,
+    pub verdict: Verdict,
+    pub severity: Severity,
+    /// The name of the method that decided it. None while it is unknown.
+    pub method: Option<&'static str>,
+    /// Why the verdict could be different on the real program.
+    pub assumes: Arc<[Assumption]>,
+    /// Of a violated `overflow` or `join`.
+    pub fault: Option<Fault>,
+    /// Of such a fault: whether the scan, with its guards, can do it too.
+    pub guards_allow: Option<bool>,
+    /// A counterexample, or the witness of a property that holds.
+    pub trace: Option<Arc<Trace>>,
+    /// The index of the finding that this one has its cause in common with, and is listed under.
+    pub cause: Option<usize>,
+    /// Of a property.
+    pub advice: Option<Advice>,
+    /// Of a finding that the spec accepts, or lists under one that it accepts: the reason.
+    pub accepted: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Advice {
+    /// It holds because a premise never occurs.
+    Vacuous,
+    /// It is violated, and holds after every scan.
+    OnlyAtPowerUp,
+    /// It is violated, and holds if the inputs that these wait for come again and again.
+    Awaits(Vec<TransitionId>),
+}
+
+impl Outcome {
+    /// Whether it is a finding that nobody has accepted.
+    pub fn is_new(&self) -> bool {
+        self.verdict == Verdict::Violated && self.accepted.is_none()
+    }
+
+    /// Where a reader should look: at the transition to blame, or else at the subject.
+    pub fn span(&self, unit: &Unit) -> Span {
+        self.fault.as_ref().map_or(self.subject, |fault| Subject::Transition(fault.blame)).span(unit)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Assumption {
+    /// This stand-in for something unmodelled gives any value.
+    AnyValue(VariableId),
+    /// Nothing in the project writes this variable, so it is taken to keep its initial value.
+    Unchanged(VariableId),
+    /// Every choice goes one way, although rivals can all fire.
+    NoConflict,
+    /// Each program runs once in every scan, although their tasks differ.
+    OneRate,
+    /// Other code calls each action at most once a scan, after the body and in the order of declaration.
+    CallOrder,
+}
+
+/// Why a transition never fires.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    SourceUnreachable(StepId),
+    SourcesNeverTogether,
+    /// No code calls its chart while its sources are active.
+    NeverScanned,
+    /// No values at all make its guard true, or none that the assumptions allow.
+    GuardImpossible,
+    /// Its guard is never true while its sources are active.
+    GuardNeverTrue,
+    /// Whenever it is enabled, one of these fires in its place.
+    Beaten(Vec<TransitionId>),
+}
+
+/// All that was found about one unit.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub outcomes: Vec<Outcome>,
+    pub obstacles: BTreeMap<TransitionId, Obstacle>,
+    pub warnings: Vec<Diagnostic>,
+    pub statistics: Option<Statistics>,
+    /// Spent on this unit, by all threads together.
+    pub time: std::time::Duration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statistics {
+    pub reachable_states: Result<BigUint, Exhausted>,
+    pub gates: usize,
+    pub latches: usize,
+    /// What is left of the latches once the steps of a sequence share their bits.
+    pub state_bits: usize,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Error {
+    /// The spec leaves nothing to check.
+    #[error(transparent)]
+    Input(Diagnostic),
+    /// A fault of sfcv: the circuit and the interpreter disagree.
+    #[error("the interpreter rejects the trace for {0}")]
+    Replay(String),
+}
