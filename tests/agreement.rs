@@ -10,7 +10,7 @@ use sfc_model::{Check, Dialect, Expr, Formula, Purpose, Quantifier, Semantics, S
 
 use crate::explicit::{Graph, Set, and, markings, not};
 use crate::programs::program;
-use crate::random::{Sample, seeds};
+use crate::random::{Sample, compare_samples, seeds};
 use crate::support::Folder;
 
 /// Whether it holds, and how many scans a shortest counterexample has.
@@ -94,6 +94,9 @@ fn compare(
         let fault = |what: &str| Err(format!("{:?} {}: {what}", outcome.check, outcome.subject.name(unit)));
         if outcome.verdict != if holds { Verdict::Holds } else { Verdict::Violated } {
             return fault(outcome.verdict.name());
+        }
+        if outcome.method.is_none() {
+            return fault("no method");
         }
         if let (Check::Overflow, Subject::Step(step), false) = (outcome.check, outcome.subject, holds)
             && outcome.guards_allow != Some(graph.overflowed.contains(&step))
@@ -225,15 +228,20 @@ impl Supervisor for Modest {
     }
 }
 
+/// Whether a check has ended in the one input error that a sample can have.
+pub fn finds_no_fair_path(checked: &Result<Vec<Findings>, Error>) -> bool {
+    matches!(checked, Err(Error::Input(fault)) if fault.message.starts_with("there is no fair path"))
+}
+
 fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
-    let (mut seen, mut monitored, mut tried) = (BTreeSet::new(), false, 0);
-    let mut too_large = BTreeSet::new();
-    for seed in seeds(count) {
+    let (mut seen, mut monitored, mut too_large) = (BTreeSet::new(), false, BTreeSet::new());
+    compare_samples(count, |seed| {
         let sample = sample(seed);
-        let Ok(unit) = sample.unit() else { continue };
-        let Some(graph) = Graph::explore(&unit, 1500) else { continue };
+        // Another seed takes the place of one that has a circular guard, or is too large.
+        let Ok(unit) = sample.unit() else { return false };
+        let Some(graph) = Graph::explore(&unit, 1500) else { return false };
         let context = format!("seed {seed}, {sample}");
-        (monitored, tried) = (monitored || sample.monitored, tried + 1);
+        monitored |= sample.monitored;
         let fair = graph.globally(&graph.everything());
         let time_can_pass = !unit.spec.fairness.is_empty() || !fair.contains(&false);
         assert!(time_can_pass, "{context}");
@@ -251,10 +259,10 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
             if limit.0.into_inner() {
                 println!("too large: {context}");
                 too_large.insert(seed);
-                break;
+                return false;
             }
             let Some(expected) = &expected else {
-                assert!(matches!(findings, Err(Error::Input(_))), "{context}");
+                assert!(finds_no_fair_path(&findings), "{context}");
                 continue;
             };
             let findings = findings.unwrap_or_else(|error| panic!("{error}\n{context}")).remove(0);
@@ -266,9 +274,12 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
             assert_eq!(states, graph.count_without_inputs().into(), "{context}");
             seen.extend(findings.outcomes.iter().map(|outcome| (outcome.check, outcome.verdict.name())));
         }
-    }
-    assert!(2 * tried > seeds(count).count(), "only {tried} samples are small enough");
-    assert!(50 * too_large.len() <= tried, "the BDDs of the seeds {too_large:?} are too large");
+        true
+    });
+    assert!(
+        50 * too_large.len() <= seeds(count).count(),
+        "the BDDs of the seeds {too_large:?} are too large"
+    );
     // A program is one sequence, with no join.
     let is_asked = |check: &Check| if monitored { *check != Check::Join } else { !check.is_monitored() };
     for check in Check::ALL.into_iter().filter(is_asked).filter(|&it| !monitored || it != Check::Overflow) {

@@ -4,8 +4,9 @@ use fastrand::Rng;
 use sfc_checks::{Methods, Options, Unlimited, Verdict};
 use sfc_model::Check;
 
+use crate::agreement::finds_no_fair_path;
 use crate::explicit::Graph;
-use crate::random::{Sample, pick, seeds};
+use crate::random::{Sample, compare_samples, pick};
 use crate::support::{Folder, check, holds, program};
 
 /// `x` is on from the second scan after `a` until `b`.
@@ -17,7 +18,7 @@ const MOTOR: &str = "INITIAL_STEP idle: END_STEP STEP warn: y(N); END_STEP STEP 
 #[test]
 fn each_pattern_is_the_formula_that_defines_it() {
     let mut verdicts = std::collections::BTreeSet::new();
-    for seed in seeds(60) {
+    compare_samples(60, |seed| {
         let (sample, mut random) = (Sample::new(seed), Rng::with_seed(seed));
         let atoms = ["a", "x", "NOT y", "s0.X", "NOT s0.X", "(m OR b)", "work.Q", "(NOT a AND n)"];
         let (p, q, scans) = (pick(&mut random, &atoms), pick(&mut random, &atoms), random.usize(..4));
@@ -37,15 +38,20 @@ fn each_pattern_is_the_formula_that_defines_it() {
             let spec = formulas.iter().fold(given.clone(), |spec, it| format!("{spec}SPEC {it};\n"));
             Sample { spec, ..sample.clone() }.unit()
         };
-        let Ok(plain) = with(pairs.iter().map(|it| &it.1).collect()) else { continue };
-        let Some(graph) = Graph::explore(&plain, 500) else { continue };
+        let Ok(plain) = with(pairs.iter().map(|it| &it.1).collect()) else { return false };
+        let Some(graph) = Graph::explore(&plain, 500) else { return false };
         let methods = [Methods::Auto, Methods::Bdd, Methods::Exploring][seed as usize % 3].clone();
         let options = Options { checks: vec![Check::Spec], statistics: true, methods, jobs: None };
         let patterns = with(pairs.iter().map(|it| &it.0).collect()).unwrap();
-        let Ok(found) = sfc_checks::check(&[patterns], &options, &Unlimited) else { continue };
+        let found = sfc_checks::check(&[patterns], &options, &Unlimited);
+        let fair = graph.globally(&graph.everything());
+        if !fair.contains(&true) {
+            assert!(finds_no_fair_path(&found), "seed {seed}, {sample}");
+            return false;
+        }
+        let found = found.unwrap_or_else(|error| panic!("{error}\nseed {seed}, {sample}"));
         let states = found[0].statistics.as_ref().unwrap().reachable_states.clone().unwrap();
         assert_eq!(states, graph.count_without_inputs().into(), "a pattern adds no state: seed {seed}");
-        let fair = graph.globally(&graph.everything());
         for (at, property) in plain.spec.properties.iter().enumerate() {
             // The last two are invariants, which ignore fairness.
             if at >= 6 && !plain.spec.fairness.is_empty() {
@@ -61,7 +67,8 @@ fn each_pattern_is_the_formula_that_defines_it() {
             );
             verdicts.insert((at, expected));
         }
-    }
+        true
+    });
     assert_eq!(verdicts.len(), 16);
 }
 

@@ -44,6 +44,13 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     start.parse().unwrap()..end.parse().unwrap()
 }
 
+/// Draws seeds until as many samples are compared as [`seeds`] asks for. `compare` tells whether it could use its seed.
+pub fn compare_samples(count: u64, mut compare: impl FnMut(u64) -> bool) {
+    let (first, asked) = (seeds(count).start, seeds(count).count());
+    let compared = (first..).take(3 * asked).filter(|&seed| compare(seed)).take(asked).count();
+    assert_eq!(compared, asked, "fewer than a third of the samples can be compared");
+}
+
 impl Sample {
     pub fn new(seed: u64) -> Sample {
         let mut maker =
@@ -79,7 +86,7 @@ impl Sample {
         }
     }
 
-    /// Fails where a guard that looks ahead depends on itself.
+    /// Fails only under semantics whose guards look ahead, where one depends on itself. Any other fault is a panic.
     pub fn unit(&self) -> Result<Unit, Diagnostic> {
         let mut sources = Sources::default();
         let (chart, spec) =
@@ -95,9 +102,10 @@ impl Sample {
             plant: None,
         };
         let resolved = sfc_model::resolve(&project, request, &mut Vec::new());
-        resolved
-            .map(|mut units| units.remove(0))
-            .inspect_err(|it| assert!(it.message.contains("own outcome"), "{it}\n{self}"))
+        let is_circular = |fault: &Diagnostic| {
+            self.semantics.guards_look_ahead() && fault.message.contains("depends on its own outcome")
+        };
+        resolved.map(|mut units| units.remove(0)).inspect_err(|it| assert!(is_circular(it), "{it}\n{self}"))
     }
 }
 
