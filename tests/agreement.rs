@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sfc_checks::{Error, Exhausted, Findings, Methods, Options, Supervisor, Verdict};
+use sfc_checks::{Error, Exhausted, Findings, MethodName, Methods, Options, Supervisor, Verdict};
 use sfc_model::sequences::sequences;
 use sfc_model::{Check, Dialect, Expr, Formula, Purpose, Quantifier, Semantics, Subject, Type, Unit};
 
@@ -248,7 +248,12 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
         let expected = fair.contains(&true).then(|| expected(&unit, &graph, &fair));
         // Words cost more, so a unit that has some gets the methods by turns, unless the seeds are given.
         let by_turns = seeds(count) == (0..count) && unit.variables.iter().any(|it| it.ty != Type::Bool);
-        let all = [Methods::Auto, Methods::Bdd, Methods::SearchLast, Methods::Exploring];
+        let all = [
+            Methods::Auto,
+            Methods::Bdd,
+            Methods::Favouring(MethodName::Simulation),
+            Methods::Favouring(MethodName::Novelty),
+        ];
         let turn = (seed + seed / 4) as usize % all.len();
         for methods in if by_turns { &all[turn..=turn] } else { &all[..] } {
             let context = format!("{methods:?}, {context}");

@@ -211,7 +211,7 @@ fn the_run_of_the_paper_exists_in_the_chart_and_in_the_automata() {
         let first = readings.iter().map(|it| State::power_up(&unit, it)).collect();
         let scan = |state: &State| readings.iter().map(|it| state.scan(&unit, it).after).collect();
         let in_chart = |state: &State| {
-            (0..9).filter(|n| state.ready.iter().any(|&it| unit.steps[it].name == format!("s{n}"))).collect()
+            (0..9).filter(|n| state.ready.iter().any(|it| unit.steps[it].name == format!("s{n}"))).collect()
         };
         let in_automata = |values: &Values| {
             (0..9).filter(|n| values[network.slot(&format!("readyS_s{n}")).unwrap()] == 1).collect()

@@ -101,7 +101,7 @@ impl<'a> Graph<'a> {
                 let (scan, depth) = (state.scan(unit, reading), graph.depth[from] + 1);
                 graph.fired.extend(&scan.fired);
                 let fired = || scan.fired.iter().map(|&it| &unit.transitions[it]);
-                let mut tokens = state.ready.clone();
+                let mut tokens = BTreeSet::from_iter(state.ready.iter());
                 fired().flat_map(|it| &it.sources).for_each(|source| _ = tokens.remove(source));
                 graph
                     .overflowed

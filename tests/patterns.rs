@@ -1,7 +1,7 @@
 //! Requirement patterns, and the advice on properties.
 
 use fastrand::Rng;
-use sfc_checks::{Methods, Options, Unlimited, Verdict};
+use sfc_checks::{MethodName, Methods, Options, Unlimited, Verdict};
 use sfc_model::Check;
 
 use crate::agreement::finds_no_fair_path;
@@ -40,7 +40,8 @@ fn each_pattern_is_the_formula_that_defines_it() {
         };
         let Ok(plain) = with(pairs.iter().map(|it| &it.1).collect()) else { return false };
         let Some(graph) = Graph::explore(&plain, 500) else { return false };
-        let methods = [Methods::Auto, Methods::Bdd, Methods::Exploring][seed as usize % 3].clone();
+        let methods =
+            [Methods::Auto, Methods::Bdd, Methods::Favouring(MethodName::Novelty)][seed as usize % 3];
         let options = Options { checks: vec![Check::Spec], statistics: true, methods, jobs: None };
         let patterns = with(pairs.iter().map(|it| &it.0).collect()).unwrap();
         let found = sfc_checks::check(&[patterns], &options, &Unlimited);

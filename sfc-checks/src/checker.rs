@@ -48,8 +48,9 @@ pub(crate) fn is(decision: Decision<bool>, value: bool) -> bool {
 
 pub(crate) struct Checker<'a> {
     pub prepared: &'a Prepared<'a>,
-    pub supervisor: &'a dyn Supervisor,
     pub engine: Engine<'a>,
+    /// On the circuit of the token game, once that is needed.
+    pub game_engine: Option<Engine<'a>>,
     pub witnesses: Witnesses<'a>,
     pub traces: Traces<'a>,
     /// Whether it is settled that there are fair paths.
@@ -71,11 +72,11 @@ impl<'a> std::ops::Deref for Checker<'a> {
 impl<'a> Checker<'a> {
     pub fn new(prepared: &'a Prepared<'a>, supervisor: &'a dyn Supervisor, cores: &'a Cores) -> Self {
         let Prepared { circuit, blocks, homeward, options, unit, .. } = prepared;
-        let methods = options.methods.clone();
+        let methods = options.methods;
         Checker {
             prepared,
-            supervisor,
             engine: Engine::new(Context { circuit, blocks, homeward, methods, supervisor, cores }),
+            game_engine: None,
             witnesses: Witnesses::new(unit, supervisor),
             traces: Traces::new(unit, supervisor),
             fair: if unit.spec.fairness.is_empty() { Ok(()) } else { Err(Exhausted::Effort) },

@@ -33,10 +33,9 @@ use checker::Checker;
 use part::Part;
 use prepared::Prepared;
 pub use results::*;
-pub use schedule::STACK_BYTES;
 use sfc_model::{Check, Unit};
 use sfc_symbolic::Cores;
-pub use sfc_symbolic::{Exhausted, Methods, Supervisor, Unlimited};
+pub use sfc_symbolic::{Exhausted, MethodName, Methods, STACK_BYTES, Supervisor, Unlimited};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -55,20 +54,23 @@ pub fn check(units: &[Unit], options: &Options, supervisor: &dyn Supervisor) -> 
     let jobs =
         options.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let cores = Cores::new(jobs);
-    let prepared = schedule::map(&cores, units.iter().collect(), |unit| {
+    let core = cores.acquire((0, 0));
+    let prepared = cores.map(units.iter().collect(), |unit| {
         let prepared = Prepared::new(unit, options);
         Checker::new(&prepared, supervisor, &cores).validate_assumptions()?;
         Ok(prepared)
     });
     let prepared = prepared.into_iter().collect::<Result<Vec<_>, Error>>()?;
+    drop(core);
     let parts = schedule::work(&prepared, supervisor, &cores)?;
+    let _core = cores.acquire((0, 0));
     let finish = |(prepared, mut part): (&Prepared, Part)| {
         prepared.note_assumptions(&mut part.findings);
         causes::group(prepared.unit, &mut part.findings, &part.shared);
         part.findings.time += prepared.time;
         part.findings
     };
-    let mut findings = schedule::map(&cores, prepared.iter().zip(parts).collect(), finish);
+    let mut findings = cores.map(prepared.iter().zip(parts).collect(), finish);
     acceptance::accept(units, options, &mut findings);
     Ok(findings)
 }

@@ -1,5 +1,6 @@
 //! What the checks of one unit share.
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 use index_vec::IndexVec;
@@ -11,6 +12,7 @@ use tracing::info_span;
 
 use crate::Options;
 use crate::questions::Questions;
+use crate::token_game::Board;
 
 /// A unit with all that its checks share, and that takes only linear time.
 pub(crate) struct Prepared<'a> {
@@ -21,6 +23,8 @@ pub(crate) struct Prepared<'a> {
     pub blocks: Blocks,
     /// The sequences of the token game, where one transition fires at a time.
     pub safe: Vec<Sequence>,
+    /// It is made only if the chart's structure leaves something of the token game open.
+    pub board: OnceLock<Board>,
     pub homeward: IndexVec<TransitionId, bool>,
     pub time: std::time::Duration,
 }
@@ -43,6 +47,7 @@ impl<'a> Prepared<'a> {
             questions,
             blocks,
             safe,
+            board: OnceLock::new(),
             homeward: homeward(unit),
             time: start.elapsed(),
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
-use sfc_checks::{Methods, Options};
+use sfc_checks::{MethodName, Methods, Options};
 use sfc_model::{Check, Purpose};
 
 use crate::rules::Rules;
@@ -227,7 +227,10 @@ pub enum Encoding {
 pub struct EngineArguments {
     /// Which methods decide: whichever is cheapest, or the exact BDD search alone
     #[arg(long = "engine", value_name = "ENGINE", default_value = "auto", value_parser = choice([("auto", Methods::Auto), ("bdd", Methods::Bdd)]))]
-    pub methods: Methods,
+    methods: Methods,
+    /// Leave one method out, to measure what it is worth
+    #[arg(long, hide = true, value_name = "METHOD", conflicts_with = "methods", value_parser = choice(MethodName::ALL.map(|it| (it.name(), it))))]
+    without: Option<MethodName>,
     /// After so long, what is still open is unknown
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -292,7 +295,12 @@ impl CheckArguments {
 
 impl EngineArguments {
     pub fn options(&self, project: &ProjectArguments, statistics: bool) -> Options {
-        Options { checks: project.checks(), statistics, methods: self.methods.clone(), jobs: self.jobs }
+        Options {
+            checks: project.checks(),
+            statistics,
+            methods: self.without.map_or(self.methods, Methods::Without),
+            jobs: self.jobs,
+        }
     }
 }
 

@@ -10,6 +10,7 @@ pub struct Answer<T> {
     /// The name of the method that found it.
     pub method: &'static str,
     /// The run that it rests on, if it rests on one. Whoever believes the answer must replay that.
+    /// Without one, it rests on a set of states that no scan leads out of.
     pub witness: Option<Witness>,
 }
 
@@ -23,9 +24,13 @@ pub struct Witness {
     pub state: usize,
 }
 
-impl<T> Answer<T> {
-    /// One that rests on no run.
-    pub(crate) fn by(method: &'static str, value: T) -> Self {
-        Answer { value, method, witness: None }
+impl Witness {
+    /// Its last reading is that of the scan after the state that it shows.
+    pub(crate) fn ending(readings: Vec<Vec<sfc_model::Digit>>) -> Witness {
+        assert!(
+            readings.len() >= 2,
+            "a witness has a reading at power-up, and one for the scan after its state"
+        );
+        Witness { state: readings.len() - 2, run: Arc::new(Run { readings, ..Run::default() }) }
     }
 }

@@ -5,22 +5,24 @@
 #![doc(hidden)]
 
 mod answer;
-mod approximate;
 mod bdd;
 mod cores;
 mod encode;
 mod engine;
-mod game;
 mod induction;
 mod limits;
 mod machine;
+mod methods;
+mod saturation;
 mod search;
 mod simulate;
+mod threads;
 
 pub use answer::{Answer, Witness};
 pub use cores::{Core, Cores, Rank, Ticket};
 pub use encode::{Block, BlockId, Blocks, variable_order};
 pub use engine::{Context, Engine, Methods};
-pub use game::Game;
 pub use limits::{Budgeted, Exhausted, Supervisor, Unlimited};
+pub use methods::MethodName;
 pub use search::{Atoms, Recovery, Search};
+pub use threads::{STACK_BYTES, join, spawn};

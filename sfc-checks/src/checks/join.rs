@@ -2,12 +2,11 @@
 
 use sfc_model::TransitionId;
 use sfc_model::tokens::Blamer;
-use sfc_symbolic::Game;
 
 use super::{Finding, Wording};
-use crate::checker::{Decided, Decision};
+use crate::checker::Decision;
 use crate::prepared::Prepared;
-use crate::token_game::Flaw;
+use crate::token_game::{Flaw, Game};
 use crate::wording::game::{mistake, notes};
 
 pub(super) const WORDING: Wording =
@@ -20,9 +19,8 @@ pub(crate) fn flaw(
     blamer: &mut Blamer,
     join: TransitionId,
 ) -> Decision<Option<Flaw>> {
-    let answer = game.joins[join].as_ref().map_err(|&exhausted| exhausted)?;
     let flaw = || Flaw { fault: blamer.join(join), goal: prepared.circuit.transitions[join].offered };
-    Ok(Decided::by(answer, (!answer.value).then(flaw)))
+    Ok(game.joins[join]?.map(|meet| (!meet).then(flaw)))
 }
 
 /// Whether the sources stay apart in the real chart too.

@@ -2,13 +2,12 @@
 
 use sfc_model::StepId;
 use sfc_model::tokens::{Blamer, Marking};
-use sfc_symbolic::Game;
 
 use super::{Finding, Wording};
 use crate::Error;
-use crate::checker::{Decided, Decision};
+use crate::checker::Decision;
 use crate::prepared::Prepared;
-use crate::token_game::Flaw;
+use crate::token_game::{Flaw, Game};
 use crate::wording::game::{mistake, notes};
 
 pub(super) const WORDING: Wording =
@@ -22,13 +21,15 @@ pub(crate) fn flaw(
     step: StepId,
 ) -> Result<Decision<Option<Flaw>>, Error> {
     let (unit, answer) = (prepared.unit, game.overflows[step].as_ref().map_err(|&exhausted| exhausted));
-    if let Ok(Some([before @ .., last])) = answer.map(|it| it.value.as_deref())
-        && !Marking::after(unit, before).is_some_and(|marking| marking.overflows(unit, *last, step))
+    let overflows =
+        |(&last, before)| Marking::after(unit, before).is_some_and(|it| it.overflows(unit, last, step));
+    if let Ok(Some(firings)) = answer.map(|it| it.value.as_deref())
+        && !firings.split_last().is_some_and(overflows)
     {
         return Err(Error::Replay(format!("overflow {}", unit.steps[step].name)));
     }
     let flaw = |firings| Flaw { fault: blamer.overflow(firings), goal: prepared.questions.two_tokens[&step] };
-    Ok(answer.map(|it| Decided::by(it, it.value.clone().map(flaw))))
+    Ok(answer.map(|it| it.clone().map(|firings| firings.map(flaw))))
 }
 
 /// Whether the real chart can follow the token game.

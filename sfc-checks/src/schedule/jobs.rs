@@ -47,6 +47,10 @@ pub(super) fn plan(unit: &Prepared) -> [Vec<Numbered<Job>>; LANES] {
     for (number, job) in jobs.into_iter().enumerate() {
         lanes[if steps { number.min(1) } else { number % LANES }].push((number + 1, job));
     }
+    // The count needs the exact search, which then answers the other jobs. The token game may be read off what those have searched.
+    for jobs in &mut lanes {
+        jobs.sort_by_key(|(_, job)| (!matches!(job, Job::Count), matches!(job, Job::Safety)));
+    }
     if !unit.unit.spec.fairness.is_empty() {
         let needs_fairness = |jobs: &[Numbered<Job>]| {
             jobs.iter().any(|it| matches!(it.1, Job::Inevitable | Job::Properties(_)))

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
-use sfc_symbolic::{Core, Cores, Rank, Supervisor, Ticket};
+use sfc_symbolic::{Core, Cores, Rank, Supervisor, Ticket, join, spawn};
 
 use super::jobs::{Job, Numbered, plan};
-use super::{join, spawn};
 use crate::Error;
 use crate::checker::Checker;
 use crate::part::Part;

@@ -1,13 +1,14 @@
 //! The JSON report. Its fields are a contract: add to them, and change none.
 
 use std::io::{self, Write};
+use std::rc::Rc;
 
 use serde::Serialize;
 use sfc_checks::{Advice, Outcome, Verdict};
 use sfc_parse::Sources;
 
 use super::differences::Difference;
-use super::states::TraceReport;
+use super::states::{SharedTrace, Traces};
 use super::wording::advice;
 use super::{Checked, assumptions, wording};
 use crate::rules::SavedOptions;
@@ -89,7 +90,7 @@ struct Entry<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     cure: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    trace: Option<TraceReport<'a>>,
+    trace: Option<Rc<SharedTrace<'a>>>,
     #[serde(flatten)]
     fault: Option<FaultReport<'a>>,
 }
@@ -111,6 +112,7 @@ impl<'a> UnitReport<'a> {
             state_bits: statistics.state_bits,
             seconds: checked.findings.time.as_secs_f64(),
         });
+        let mut traces = Traces::default();
         UnitReport {
             name: &checked.unit.name,
             semantics: checked.unit.semantics.dialect.name(),
@@ -122,14 +124,19 @@ impl<'a> UnitReport<'a> {
                 .findings
                 .outcomes
                 .iter()
-                .map(|outcome| Entry::new(sources, checked, outcome))
+                .map(|outcome| Entry::new(sources, checked, outcome, &mut traces))
                 .collect(),
         }
     }
 }
 
 impl<'a> Entry<'a> {
-    fn new(sources: &'a Sources, checked: &'a Checked, outcome: &'a Outcome) -> Self {
+    fn new(
+        sources: &'a Sources,
+        checked: &'a Checked,
+        outcome: &'a Outcome,
+        traces: &mut Traces<'a>,
+    ) -> Self {
         let (unit, span) = (checked.unit, outcome.span(checked.unit));
         let cause = outcome.cause.map(|index| &checked.findings.outcomes[index]);
         let unknown = if let Verdict::Unknown(reason) = outcome.verdict { Some(reason) } else { None };
@@ -158,7 +165,7 @@ impl<'a> Entry<'a> {
             accepted: outcome.accepted.as_deref(),
             vacuous: outcome.advice == Some(Advice::Vacuous),
             cure: advice::cure(unit, outcome),
-            trace: outcome.trace.as_deref().map(|trace| TraceReport::new(unit, trace)),
+            trace: outcome.trace.as_ref().map(|trace| traces.share(unit, trace)),
         }
     }
 }

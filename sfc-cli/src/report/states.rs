@@ -1,12 +1,55 @@
 //! A run as JSON. This is a stored format: `simulate` must read it in every later release.
 
+use std::cell::Cell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use serde::{Serialize, Serializer};
 use serde_json::Value;
+use serde_json::value::{RawValue, to_raw_value};
 use sfc_model::trace::{Frame, Trace};
 use sfc_model::{Role, Unit};
 
 use super::values;
 use super::view::{Kind, View};
+
+/// The traces of one unit, by their addresses.
+#[derive(Default)]
+pub(super) struct Traces<'a>(HashMap<*const Trace, Rc<SharedTrace<'a>>>);
+
+/// A trace that is made into text once, however many results have it.
+pub(super) struct SharedTrace<'a> {
+    unit: &'a Unit,
+    trace: &'a Trace,
+    /// How many results are yet to write it.
+    uses: Cell<usize>,
+    text: Cell<Option<Box<RawValue>>>,
+}
+
+impl<'a> Traces<'a> {
+    pub fn share(&mut self, unit: &'a Unit, trace: &'a Trace) -> Rc<SharedTrace<'a>> {
+        let new = || Rc::new(SharedTrace { unit, trace, uses: Cell::new(0), text: Cell::new(None) });
+        let shared = self.0.entry(trace).or_insert_with(new);
+        shared.uses.update(|it| it + 1);
+        shared.clone()
+    }
+}
+
+impl Serialize for SharedTrace<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.uses.update(|it| it.saturating_sub(1));
+        let text = match (self.text.take(), self.uses.get()) {
+            (Some(text), _) => text,
+            (None, 0) => return TraceReport::new(self.unit, self.trace).serialize(serializer),
+            (None, _) => {
+                to_raw_value(&TraceReport::new(self.unit, self.trace)).map_err(serde::ser::Error::custom)?
+            }
+        };
+        let written = text.serialize(serializer);
+        self.text.set(Some(text).filter(|_| self.uses.get() > 0));
+        written
+    }
+}
 
 #[derive(Serialize)]
 pub(super) struct TraceReport<'a> {

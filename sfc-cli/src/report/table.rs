@@ -189,7 +189,7 @@ fn moves(unit: &Unit, focus: &Focus, frame: &Frame, before: Option<&Frame>) -> V
             transition.sources.iter().chain(&transition.targets).any(|step| focus.steps.contains(step));
         lines.push((matters, arrow(unit, id)));
     }
-    for step in &frame.state.ready {
+    for ref step in frame.state.ready.iter() {
         let was_on = entered.contains(step)
             || before.is_some_and(|it| it.state.has_x(unit, *step) && !left.contains(step));
         let suffix = match (was_on, frame.state.has_x(unit, *step), before) {

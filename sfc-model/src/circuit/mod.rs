@@ -3,6 +3,7 @@
 mod aig;
 mod code;
 mod control;
+mod game;
 mod groups;
 mod scan;
 mod sequencer;
@@ -10,6 +11,7 @@ mod state;
 mod words;
 
 pub use aig::{Aig, Lit, Node, NodeId};
+pub use game::{Move, TokenGame};
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 pub use words::Word;
@@ -37,6 +39,8 @@ pub struct Circuit {
     enablings: IndexVec<TransitionId, Vec<Lit>>,
     /// For each word, one that stands for all that it is added to, compared with or copied to.
     pub groups: IndexVec<VariableId, VariableId>,
+    /// A bound on what a scan does to the steps, if there is one.
+    pub game: Option<TokenGame>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,9 @@ use index_vec::{IndexVec, index_vec};
 
 use super::code::Runner;
 use super::words::{Word, constant};
-use super::{Aig, Bit, Circuit, Firing, InputId, Latch, LatchId, Lit, Node, Signals, control, groups, scan};
+use super::{
+    Aig, Bit, Circuit, Firing, InputId, Latch, LatchId, Lit, Node, Signals, TokenGame, control, groups, scan,
+};
 use crate::{Action, Digit, Qualifier, Role, Timed, Unit, Variable, VariableId};
 
 type Values = IndexVec<VariableId, Word>;
@@ -46,7 +48,8 @@ pub(super) fn build(unit: &Unit) -> Circuit {
         Latch { bit, now, initial: of(&initial, Lit::FALSE), next: of(&state, Lit::TRUE) }
     };
     let latches = latches.iter().map(latch).collect();
-    Circuit { aig, inputs, latches, assumptions, now, transitions, enablings, groups: groups::of(unit) }
+    let (groups, game) = (groups::of(unit), TokenGame::bounding(unit, &transitions));
+    Circuit { aig, inputs, latches, assumptions, now, transitions, enablings, groups, game }
 }
 
 /// next(clock) = MIN(clock + gain, limit), while it runs

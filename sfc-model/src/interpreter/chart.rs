@@ -3,17 +3,22 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::{Scan, State, View};
+use super::{Scan, State, StepSet, View};
 use crate::{ActionKind, Chart, ClockId, Conflicts, StepId, TransitionId, Unit};
 
 /// What happens to the tokens in one scan.
-#[derive(Default)]
 pub(super) struct Moves {
     /// The steps that a supervision fault holds.
     pub held: BTreeSet<StepId>,
     pub enabled: Vec<TransitionId>,
     pub fired: Vec<TransitionId>,
-    pub left: BTreeSet<StepId>,
+    pub left: StepSet,
+}
+
+impl Moves {
+    fn none(unit: &Unit) -> Moves {
+        Moves { held: BTreeSet::new(), enabled: Vec::new(), fired: Vec::new(), left: StepSet::empty(unit) }
+    }
 }
 
 impl Scan {
@@ -31,7 +36,7 @@ impl Scan {
             self.after.write_actions(unit, chart);
         }
         if controls {
-            self.run_programs(unit, chart, &before, &Moves::default());
+            self.run_programs(unit, chart, &before, &Moves::none(unit));
         }
     }
 
@@ -73,7 +78,7 @@ impl Scan {
     pub(super) fn restart_chart(&mut self, unit: &Unit, chart: &Chart) {
         let state = &mut self.after;
         let mut clocks: Vec<_> = unit.steps_of(chart).filter_map(|step| unit.steps[step].clock).collect();
-        unit.steps_of(chart).for_each(|step| _ = state.ready.remove(&step));
+        unit.steps_of(chart).for_each(|step| state.ready.set(step, false));
         for &id in &chart.outer_first {
             let action = &unit.actions[id];
             let (mut flags, own): (Vec<_>, Vec<_>) =
@@ -103,24 +108,25 @@ fn contested(unit: &Unit, enabled: &[TransitionId]) -> BTreeSet<StepId> {
 /// Fires the transitions and runs action control.
 fn evolve(chart: &Chart, guards: View) -> (State, Moves) {
     let View { unit, state: before, .. } = guards;
-    let mut moves = Moves { held: before.faulty_steps(chart, guards), ..Moves::default() };
+    let mut moves = Moves { held: before.faulty_steps(chart, guards), ..Moves::none(unit) };
     let mut after = before.clone();
     while fire(chart, guards, &mut after.ready, &mut moves) && chart.sequencer.skips_steps {}
     let clock = |step: &StepId| unit.steps[*step].clock;
     let entered = moves.fired.iter().flat_map(|&fired| &unit.transitions[fired].targets).filter_map(clock);
-    let forgotten = moves.left.iter().filter_map(clock).filter(|&clock| unit.clocks[clock].forgets);
+    let forgotten =
+        moves.left.iter().filter_map(|step| clock(&step)).filter(|&clock| unit.clocks[clock].forgets);
     entered.chain(forgotten).for_each(|clock| after.restart(unit, clock));
     after.control_actions(unit, chart, before);
     (after, moves)
 }
 
 /// One round of transitions, out of the steps that this scan has not yet left. Whether any fired.
-fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut Moves) -> bool {
+fn fire(chart: &Chart, guards: View, ready: &mut StepSet, moves: &mut Moves) -> bool {
     let unit = guards.unit;
-    let mut candidates: Vec<_> = ready.iter().flat_map(|&step| &unit.steps[step].exits).copied().collect();
+    let mut candidates: Vec<_> = ready.iter().flat_map(|step| &unit.steps[step].exits).copied().collect();
     candidates.sort_unstable();
     candidates.dedup();
-    let (mut left, mut entered) = (BTreeSet::new(), Vec::new());
+    let (mut left, mut entered) = (StepSet::empty(unit), Vec::new());
     // Where transitions are listed, later tests do not see the tokens that a `PRIORITY` has taken.
     let mut tested = Cow::Borrowed(guards.state);
     for id in candidates.into_iter().filter(|id| chart.transitions.contains(id)) {
@@ -140,7 +146,7 @@ fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut M
             };
             if !transition.sources.iter().any(is_gone) {
                 if transition.has_priority && unit.semantics.conflicts == Conflicts::Listed {
-                    transition.sources.iter().for_each(|step| _ = tested.to_mut().ready.remove(step));
+                    transition.sources.iter().for_each(|&step| tested.to_mut().ready.set(step, false));
                 }
                 moves.fired.push(id);
                 left.extend(transition.sources.iter().copied());
@@ -148,10 +154,10 @@ fn fire(chart: &Chart, guards: View, ready: &mut BTreeSet<StepId>, moves: &mut M
             }
         }
     }
-    left.iter().for_each(|step| _ = ready.remove(step));
+    left.iter().for_each(|step| ready.set(step, false));
     ready.extend(entered);
-    moves.left.extend(&left);
-    !left.is_empty()
+    moves.left.extend(left.iter());
+    left.iter().next().is_some()
 }
 
 impl State {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use index_vec::{IndexVec, index_vec};
 
 use super::State;
 use crate::{ActionId, ActionKind, Chart, Pulse, Qualifier, StepId, Timed, Timing, Unit};
@@ -19,14 +19,12 @@ struct Demand {
 
 impl State {
     pub(super) fn control_actions(&mut self, unit: &Unit, chart: &Chart, before: &State) {
-        let mut demands = FxHashMap::default();
+        let mut demands = index_vec![Demand::default(); unit.actions.len()];
         self.collect_demands(unit, before, chart.top.clone(), &mut demands);
         for &action in &chart.outer_first {
             let is_steady = match unit.semantics.writes_in_order() {
                 true => self.write_in_order(unit, before, action),
-                false => {
-                    self.combine(unit, before, action, demands.get(&action).copied().unwrap_or_default())
-                }
+                false => self.combine(unit, before, action, demands[action]),
             };
             if let Some(ending) = unit.actions[action].ending {
                 let was_steady = ending.steady.map_or(before.active[action], |it| before.values[it] == 1);
@@ -114,10 +112,10 @@ impl State {
         unit: &Unit,
         before: &State,
         chart: Range<StepId>,
-        demands: &mut FxHashMap<ActionId, Demand>,
+        demands: &mut IndexVec<ActionId, Demand>,
     ) {
-        let steps = self.ready.range(chart.clone()).chain(before.ready.range(chart));
-        for &step in steps.filter(|&&step| !unit.steps[step].associations.is_empty()) {
+        let steps = self.ready.union_within(&before.ready, chart);
+        for step in steps.filter(|&step| !unit.steps[step].associations.is_empty()) {
             let on = self.has_x(unit, step);
             let edge = if unit.semantics.pulses_on_ready() {
                 (before.ready.contains(&step), self.ready.contains(&step))
@@ -126,7 +124,7 @@ impl State {
             };
             let (rises, falls) = (edge == (false, true), edge == (true, false));
             for &(action, qualifier) in &unit.steps[step].associations {
-                let demand = demands.entry(action).or_default();
+                let demand = &mut demands[action];
                 match qualifier {
                     Qualifier::N | Qualifier::Unstated => demand.run |= on,
                     Qualifier::S => demand.set |= on,

@@ -4,14 +4,15 @@ mod chart;
 mod code;
 mod control;
 mod sequencer;
+mod steps;
 mod wait;
 
 use std::cell::LazyCell;
-use std::collections::BTreeSet;
 
 use code::View;
 pub(crate) use code::compute;
 use index_vec::{IndexVec, index_vec};
+pub use steps::StepSet;
 
 use crate::{ActionId, Digit, Expr, Role, StepId, TransitionId, Unit, VariableId};
 
@@ -36,7 +37,7 @@ pub fn reading(unit: &Unit, raised: &[Digit]) -> Reading {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct State {
     pub values: IndexVec<VariableId, u64>,
-    pub ready: BTreeSet<StepId>,
+    pub ready: StepSet,
     pub active: IndexVec<ActionId, bool>,
     pub stored: IndexVec<ActionId, bool>,
 }
@@ -67,7 +68,7 @@ impl State {
         });
         let mut scan = Scan::from(State {
             values: values.collect(),
-            ready: BTreeSet::new(),
+            ready: StepSet::empty(unit),
             active: off.clone(),
             stored: off,
         });
@@ -83,7 +84,7 @@ impl State {
     }
 
     pub fn steps_with_x(&self, unit: &Unit) -> Vec<StepId> {
-        self.ready.iter().copied().filter(|&step| self.has_x(unit, step)).collect()
+        self.ready.iter().filter(|&step| self.has_x(unit, step)).collect()
     }
 
     pub fn satisfies(&self, unit: &Unit, condition: &Expr) -> bool {

@@ -1,12 +1,14 @@
 //! The BDD library's operations, each under a budget.
 
 mod meter;
+mod overlap;
 mod product;
-
-use std::cell::Cell;
+mod restrict;
 
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable, op_function};
-use meter::Meter;
+pub(crate) use meter::Meter;
+use meter::Operation;
+pub(crate) use restrict::restrict;
 use rustc_hash::FxHashMap;
 
 use crate::limits::{Budgeted, Exhausted, Supervisor};
@@ -42,14 +44,18 @@ impl FromIterator<Level> for Levels {
     }
 }
 
-/// Makes and combines the BDDs of one encoding. Work is counted in steps, not seconds, so that a
-/// budget runs out at the same point on every run.
+/// Makes and combines the BDDs of one encoding, on its meter.
 pub(crate) struct Bdds<'a> {
     variables: u16,
-    supervisor: &'a dyn Supervisor,
-    spent: Cell<u64>,
-    allowed: Cell<u64>,
-    next_poll: Cell<u64>,
+    meter: Meter<'a>,
+}
+
+impl<'a> std::ops::Deref for Bdds<'a> {
+    type Target = Meter<'a>;
+
+    fn deref(&self) -> &Meter<'a> {
+        &self.meter
+    }
 }
 
 impl<'a> Bdds<'a> {
@@ -58,38 +64,11 @@ impl<'a> Bdds<'a> {
             .ok()
             .filter(|_| variables <= MOST_VARIABLES)
             .ok_or(Exhausted::Variables)?;
-        Ok(Bdds {
-            variables,
-            supervisor,
-            spent: Cell::new(0),
-            allowed: Cell::new(u64::MAX),
-            next_poll: Cell::new(0),
-        })
+        Ok(Bdds { variables, meter: Meter::new(supervisor) })
     }
 
     pub fn variables(&self) -> usize {
         self.variables.into()
-    }
-
-    pub fn steps_left(&self) -> u64 {
-        self.allowed.get().saturating_sub(self.spent.get())
-    }
-
-    /// Runs `work` for at most `steps`.
-    pub fn limit<T>(&self, steps: u64, work: impl FnOnce() -> Budgeted<T>) -> Budgeted<T> {
-        let outer = self.allowed.get();
-        self.allowed.set(outer.min(self.spent.get().saturating_add(steps)));
-        let result = work();
-        self.allowed.set(outer);
-        result
-    }
-
-    /// Likewise, but it is no error if that is too few.
-    pub fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Budgeted<T>) -> Budgeted<Option<T>> {
-        match self.limit(steps, work) {
-            Err(Exhausted::Effort) if self.spent.get() <= self.allowed.get() => Ok(None),
-            other => other.map(Some),
-        }
     }
 
     pub fn constant(&self, value: bool) -> Bdd {
@@ -110,6 +89,18 @@ impl<'a> Bdds<'a> {
             let (rest, none) = (BddPointer::from_index(nodes.len() - 1), BddPointer::zero());
             let (low, high) = if value { (none, rest) } else { (rest, none) };
             nodes.push(BddNode::mk_node(BddVariable::from_index(level), low, high));
+        }
+        assemble(&nodes)
+    }
+
+    /// Each of the current `bits`, which come in order, is equal to its next.
+    pub fn unchanged(&self, bits: impl DoubleEndedIterator<Item = Level>) -> Bdd {
+        let mut nodes = self.constant(true).to_nodes();
+        for level in bits.rev() {
+            let [rest, low, high] = [0, 1, 2].map(|it| BddPointer::from_index(nodes.len() - 1 + it));
+            let node = |level, low, high| BddNode::mk_node(BddVariable::from_index(level), low, high);
+            let none = BddPointer::zero();
+            nodes.extend([node(level + 1, rest, none), node(level + 1, none, rest), node(level, low, high)]);
         }
         assemble(&nodes)
     }
@@ -169,7 +160,7 @@ impl<'a> Bdds<'a> {
 
     /// The relational product: `a AND b`, with the `hidden` levels quantified out.
     pub fn and_exists(&self, a: &Bdd, b: &Bdd, hidden: impl Fn(Level) -> bool) -> Budgeted<Bdd> {
-        let meter = Meter::start(self, a, b)?;
+        let meter = Operation::start(self, a, b)?;
         meter.finish(product::product(a, b, hidden, &meter))
     }
 
@@ -188,7 +179,7 @@ impl<'a> Bdds<'a> {
         operator: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
     ) -> Budgeted<Bdd> {
         // The library asks the operator at every step, and soon ends once that answers `false` to everything.
-        let meter = Meter::start(self, a, b)?;
+        let meter = Operation::start(self, a, b)?;
         meter.finish(Bdd::binary_op(a, b, |a, b| if meter.step(1) { Some(false) } else { operator(a, b) }))
     }
 }
@@ -203,8 +194,18 @@ fn balanced(mut operands: Vec<Bdd>, combine: impl Fn(&Bdd, &Bdd) -> Budgeted<Bdd
     Ok(operands.pop())
 }
 
-fn assemble(nodes: &[BddNode]) -> Bdd {
+pub(crate) fn assemble(nodes: &[BddNode]) -> Bdd {
     Bdd::from_nodes(nodes).expect("the nodes are in order")
+}
+
+/// The level of `node`. That of a constant is below all others.
+pub(crate) fn top(bdd: &Bdd, node: BddPointer) -> Level {
+    bdd.var_of(node).to_index()
+}
+
+/// What `node` is for each value at `level`, which is not below it.
+pub(crate) fn cofactors(bdd: &Bdd, node: BddPointer, level: Level) -> [BddPointer; 2] {
+    if top(bdd, node) == level { [bdd.low_link_of(node), bdd.high_link_of(node)] } else { [node; 2] }
 }
 
 fn levels_of(bdd: &Bdd) -> impl Iterator<Item = Level> {
@@ -257,11 +258,4 @@ pub(crate) fn steer(bdd: &Bdd, values: &mut [bool]) {
         *value ^= child(*value).is_zero();
         node = child(*value);
     }
-}
-
-/// What is left of `bdd` when the levels for which `fixed` has a value take it.
-pub(crate) fn restrict(bdd: &Bdd, fixed: impl Fn(Level) -> Option<bool>) -> Bdd {
-    let literal = |level: Level| Some((BddVariable::from_index(level), fixed(level)?));
-    let values: Vec<_> = support(bdd).into_iter().filter_map(literal).collect();
-    bdd.restrict(&values)
 }

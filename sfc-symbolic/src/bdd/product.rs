@@ -7,11 +7,11 @@
 use biodivine_lib_bdd::{Bdd, BddNode, BddPointer, BddVariable};
 use rustc_hash::FxHashMap;
 
-use super::meter::Meter;
+use super::meter::Operation;
 use super::{Level, assemble};
 
 /// `a AND b`, with the `hidden` levels quantified out. It means nothing if `meter` has stopped it.
-pub(super) fn product(a: &Bdd, b: &Bdd, hidden: impl Fn(Level) -> bool, meter: &Meter) -> Bdd {
+pub(super) fn product(a: &Bdd, b: &Bdd, hidden: impl Fn(Level) -> bool, meter: &Operation) -> Bdd {
     let (variables, room) = (a.num_vars(), a.size().min(b.size()).max(64));
     let table = || FxHashMap::with_capacity_and_hasher(room, Default::default());
     let mut work = Product {
@@ -34,7 +34,7 @@ struct Product<'a, H> {
     a: &'a Bdd,
     b: &'a Bdd,
     hidden: H,
-    meter: &'a Meter<'a>,
+    meter: &'a Operation<'a>,
     /// Of the result and of all that was made on the way. Children come before their parents.
     nodes: Vec<BddNode>,
     unique: FxHashMap<(BddVariable, BddPointer, BddPointer), BddPointer>,

@@ -37,6 +37,11 @@ impl Block {
         }
     }
 
+    /// Whether it has a value that says that no latch is set. That is 0.
+    pub fn may_be_empty(&self) -> bool {
+        matches!(self, Block::State { total: false, .. })
+    }
+
     pub fn bits(&self) -> usize {
         self.values().next_power_of_two().ilog2() as usize
     }
@@ -184,6 +189,10 @@ impl Blocks {
         self.of_latch[latch].0
     }
 
+    pub(super) fn of_input(&self, input: InputId) -> BlockId {
+        self.of_input[input]
+    }
+
     /// Its block, and the value that says that it is set.
     pub fn code_of(&self, latch: LatchId) -> (BlockId, usize) {
         self.of_latch[latch]
@@ -217,6 +226,14 @@ impl Blocks {
         }
         window.sort_unstable();
         window
+    }
+
+    /// Whether `block` says which steps are ready.
+    pub fn has_steps(&self, circuit: &Circuit, block: BlockId) -> bool {
+        self.blocks[block]
+            .latches()
+            .take(1)
+            .any(|(_, latch)| matches!(circuit.latches[latch].bit, Bit::Ready(_)))
     }
 
     /// Whether `block` is set by action control, which is written in terms of `next(ready)`.

@@ -1,6 +1,6 @@
 //! The BDD of each gate, built when it is first asked for.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
 use rustc_hash::FxHashMap;
@@ -13,11 +13,12 @@ use crate::limits::{Budgeted, Exhausted};
 #[derive(Default)]
 pub(super) struct Memo {
     /// Without and with `next(ready)` as a variable.
-    gates: [FxHashMap<NodeId, Rc<Bdd>>; 2],
-    assumed: Option<Rc<Bdd>>,
+    gates: [FxHashMap<NodeId, Arc<Bdd>>; 2],
+    assumed: Option<Arc<Bdd>>,
     /// No new gate is begun with so few steps.
     too_few: u64,
-    pub projections: FxHashMap<(BlockId, u32, Vec<usize>), Rc<Bdd>>,
+    pub bounds: FxHashMap<Lit, super::bounds::Bound>,
+    pub projections: FxHashMap<(BlockId, u32, Vec<usize>), Arc<Bdd>>,
 }
 
 impl Encoding<'_> {
@@ -39,33 +40,33 @@ impl Encoding<'_> {
     }
 
     /// All assumptions together.
-    pub fn assumed(&self) -> Budgeted<Rc<Bdd>> {
-        if let Some(assumed) = &self.memo.borrow().assumed {
+    pub fn assumed(&self) -> Budgeted<Arc<Bdd>> {
+        if let Some(assumed) = &self.memo.lock().assumed {
             return Ok(assumed.clone());
         }
-        let assumed = Rc::new(self.bdds.all(self.assumptions()?)?);
-        Ok(self.memo.borrow_mut().assumed.insert(assumed).clone())
+        let assumed = Arc::new(self.bdds.all(self.assumptions()?)?);
+        Ok(self.memo.lock().assumed.insert(assumed).clone())
     }
 
     /// Gates whose BDDs explode are not begun again until there are more steps, or each method would spend its share on them.
-    fn node(&self, root: NodeId, follows: bool) -> Budgeted<Rc<Bdd>> {
-        if let Some(known) = self.memo.borrow().gates[usize::from(follows)].get(&root) {
+    fn node(&self, root: NodeId, follows: bool) -> Budgeted<Arc<Bdd>> {
+        if let Some(known) = self.memo.lock().gates[usize::from(follows)].get(&root) {
             return Ok(known.clone());
         }
-        let steps = self.bdds.steps_left();
-        if steps <= self.memo.borrow().too_few {
+        let steps = self.bdds.work_left();
+        if steps <= self.memo.lock().too_few {
             return Err(Exhausted::Effort);
         }
         let note = |&why: &Exhausted| {
             if why == Exhausted::Effort {
-                self.memo.borrow_mut().too_few = steps.saturating_mul(2);
+                self.memo.lock().too_few = steps.saturating_mul(2);
             }
         };
         self.build(root, follows).inspect_err(note)
     }
 
-    fn build(&self, root: NodeId, follows: bool) -> Budgeted<Rc<Bdd>> {
-        let known = |node: NodeId| self.memo.borrow().gates[usize::from(follows)].get(&node).cloned();
+    fn build(&self, root: NodeId, follows: bool) -> Budgeted<Arc<Bdd>> {
+        let known = |node: NodeId| self.memo.lock().gates[usize::from(follows)].get(&node).cloned();
         // A chain of gates can be far longer than the call stack.
         let mut pending = Vec::new();
         loop {
@@ -90,7 +91,7 @@ impl Encoding<'_> {
                     continue;
                 }
             };
-            self.memo.borrow_mut().gates[usize::from(follows)].insert(node, Rc::new(bdd));
+            self.memo.lock().gates[usize::from(follows)].insert(node, Arc::new(bdd));
         }
     }
 }

@@ -1,19 +1,24 @@
 //! The scan circuit as BDDs: which variables there are, in what order, and each one's next-state relation.
 
 mod blocks;
+mod bounds;
+mod events;
 mod functions;
 mod order;
+mod parts;
 mod projection;
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
 pub use blocks::{Block, BlockId, Blocks};
 use functions::Memo;
+pub(crate) use order::{layouts_for_events, layouts_for_gates};
+use parking_lot::Mutex;
+pub(crate) use parts::{Part, Parts, restless};
 use rustc_hash::FxHashMap;
 use sfc_model::Unit;
-use sfc_model::circuit::{Circuit, Lit, Node};
+use sfc_model::circuit::{Circuit, LatchId, Lit, Node};
 use sfc_model::sequences::sequences;
 
 use crate::bdd::{self, Bdds, Level, Levels};
@@ -32,8 +37,8 @@ pub(crate) struct Encoding<'a> {
     levels: Vec<(BlockId, Kind)>,
     /// The inputs that only one block of the cone reads.
     private: Levels,
-    memo: RefCell<Memo>,
-    parts: RefCell<FxHashMap<BlockId, Rc<Part>>>,
+    memo: Mutex<Memo>,
+    updates: Mutex<FxHashMap<BlockId, Arc<Update>>>,
 }
 
 /// What a level stands for.
@@ -48,7 +53,7 @@ pub(crate) enum Kind {
 }
 
 /// How one block gets its value in a scan.
-pub(crate) struct Part {
+pub(crate) struct Update {
     /// For each value, when the block takes it.
     pub cases: Vec<Bdd>,
     /// The cases together, with the block's own next bits. Inputs that no other block reads are gone.
@@ -56,11 +61,13 @@ pub(crate) struct Part {
 }
 
 impl<'a> Encoding<'a> {
-    /// Gives variables to the blocks of `cone`, which must have all that its blocks read.
+    /// Gives variables to the blocks of `cone`, which must have all that its blocks read. Without a `layout` of
+    /// their state, they get the usual order.
     pub fn new(
         circuit: &'a Circuit,
         blocks: &'a Blocks,
         cone: &[BlockId],
+        layout: Option<&[BlockId]>,
         supervisor: &'a dyn Supervisor,
     ) -> Budgeted<Self> {
         let _phase = tracing::info_span!("order", blocks = cone.len()).entered();
@@ -70,7 +77,7 @@ impl<'a> Encoding<'a> {
         let has_origins = needed(3) <= bdd::MOST_VARIABLES;
         let kinds = &[Kind::Origin, Kind::Current, Kind::Next][usize::from(!has_origins)..];
         let bdds = Bdds::new(needed(kinds.len()), supervisor)?;
-        let order = order::arrange(blocks, cone);
+        let order = order::arrange(blocks, cone, layout);
 
         let mut readers = FxHashMap::<BlockId, usize>::default();
         let reads = cone.iter().flat_map(|&block| blocks.reads(block));
@@ -89,13 +96,34 @@ impl<'a> Encoding<'a> {
             first_level.insert(block, levels.len());
             levels.push((block, Kind::Transient));
         }
-        let (memo, parts) = (RefCell::default(), RefCell::default());
-        Ok(Encoding { circuit, blocks, bdds, order, has_origins, first_level, levels, private, memo, parts })
+        let (memo, updates) = (Mutex::default(), Mutex::default());
+        Ok(Encoding {
+            circuit,
+            blocks,
+            bdds,
+            order,
+            has_origins,
+            first_level,
+            levels,
+            private,
+            memo,
+            updates,
+        })
     }
 
     /// The level of an input or a wire, or of a state block's first current bit.
     pub fn level(&self, block: BlockId) -> Level {
         self.first_level[&block]
+    }
+
+    /// Its blocks from the bottom up, as a layout for another encoding.
+    pub fn upside_down(&self) -> Vec<BlockId> {
+        self.order
+            .iter()
+            .rev()
+            .copied()
+            .filter(|&block| !matches!(self.blocks[block], Block::Input(_)))
+            .collect()
     }
 
     pub fn has(&self, block: BlockId) -> bool {
@@ -139,30 +167,35 @@ impl<'a> Encoding<'a> {
         self.bdds.cube(self.code(block, value).map(|(level, bit)| (level + usize::from(next), bit)))
     }
 
-    pub fn part(&self, block: BlockId) -> Budgeted<Rc<Part>> {
-        if let Some(part) = self.parts.borrow().get(&block) {
+    fn is_set(&self, latch: LatchId) -> Bdd {
+        let (block, value) = self.blocks.code_of(latch);
+        self.has_value(block, value, false)
+    }
+
+    pub fn update(&self, block: BlockId) -> Budgeted<Arc<Update>> {
+        if let Some(part) = self.updates.lock().get(&block) {
             return Ok(part.clone());
         }
-        let part = Rc::new(match &self.blocks[block] {
+        let part = Arc::new(match &self.blocks[block] {
             Block::State { latches, .. } => {
                 let follows = self.blocks.follows_steps(self.circuit, block);
                 let next =
                     latches.iter().map(|&latch| self.function(self.circuit.latches[latch].next, follows));
-                self.state_part(block, next.collect::<Budgeted<_>>()?)?
+                self.state_update(block, next.collect::<Budgeted<_>>()?)?
             }
             Block::Wire(node) => {
                 let definition = self.gate(*node, false)?;
                 let relation = self.bdds.iff(&self.bdds.variable(self.level(block)), &definition)?;
-                Part { cases: Vec::new(), relation }
+                Update { cases: Vec::new(), relation }
             }
-            Block::Input(_) => Part { cases: Vec::new(), relation: self.bdds.constant(true) },
+            Block::Input(_) => Update { cases: Vec::new(), relation: self.bdds.constant(true) },
         });
-        self.parts.borrow_mut().insert(block, part.clone());
+        self.updates.lock().insert(block, part.clone());
         Ok(part)
     }
 
     /// `cases` has the next value of each latch. They exclude each other in every reachable state.
-    fn state_part(&self, block: BlockId, mut cases: Vec<Bdd>) -> Budgeted<Part> {
+    fn state_update(&self, block: BlockId, mut cases: Vec<Bdd>) -> Budgeted<Update> {
         if self.blocks[block].values() > cases.len() {
             cases.insert(0, self.bdds.any(cases.clone())?.into_not());
         }
@@ -171,14 +204,14 @@ impl<'a> Encoding<'a> {
             .iter()
             .enumerate()
             .map(|(value, case)| self.bdds.and_exists(case, &self.has_value(block, value, true), private));
-        Ok(Part { relation: self.bdds.any(terms.collect::<Budgeted<_>>()?)?, cases })
+        Ok(Update { relation: self.bdds.any(terms.collect::<Budgeted<_>>()?)?, cases })
     }
 
     /// The relation of `block` in a scan whose inputs have these `values`, which are by level.
     pub fn relation_reading(&self, block: BlockId, values: &[bool]) -> Budgeted<Bdd> {
         let is_input = |level| matches!(self.blocks[self.block_at(level)], Block::Input(_));
         let read = |bdd: &Bdd| bdd::restrict(bdd, |level| is_input(level).then(|| values[level]));
-        let part = self.part(block)?;
+        let part = self.update(block)?;
         if !self.blocks[block].is_state() {
             return Ok(read(&part.relation));
         }
@@ -201,7 +234,8 @@ impl<'a> Encoding<'a> {
         let is_wire = |&level: &Level| matches!(self.blocks[self.block_at(level)], Block::Wire(_));
         while let Some(wire) = bdd::support(&condition).into_iter().find(is_wire) {
             condition =
-                self.bdds.and_exists(&condition, &self.part(self.block_at(wire))?.relation, |l| l == wire)?;
+                self.bdds
+                    .and_exists(&condition, &self.update(self.block_at(wire))?.relation, |l| l == wire)?;
         }
         Ok(condition)
     }
@@ -226,5 +260,5 @@ pub fn variable_order(unit: &Unit) -> Vec<Node> {
         Block::Input(input) => vec![Node::Input(*input)],
         Block::Wire(_) => Vec::new(),
     };
-    order::arrange(&blocks, &all).into_iter().flat_map(nodes).collect()
+    order::arrange(&blocks, &all, None).into_iter().flat_map(nodes).collect()
 }

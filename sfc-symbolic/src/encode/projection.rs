@@ -1,6 +1,6 @@
 //! The relation of a block that reads many others, as a few of them see it.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
 
@@ -16,7 +16,7 @@ const STAGE: u32 = 2;
 impl Encoding<'_> {
     /// The relation of `block`. If that is large, all that it reads outside `window` is quantified out.
     pub fn relation_within(&self, block: BlockId, window: &[BlockId]) -> Budgeted<Bdd> {
-        let relation = &self.part(block)?.relation;
+        let relation = &self.update(block)?.relation;
         if relation.size() <= LARGE {
             return Ok(relation.clone());
         }
@@ -28,22 +28,22 @@ impl Encoding<'_> {
 
     /// Keeps the blocks whose level agrees with one of `kept` but for the last `shift` bits. A hub is asked
     /// for this once for each client, and neighbouring clients share all but the last stages.
-    fn projection(&self, block: BlockId, kept: &[Level], shift: u32) -> Budgeted<Rc<Bdd>> {
+    fn projection(&self, block: BlockId, kept: &[Level], shift: u32) -> Budgeted<Arc<Bdd>> {
         let mut stretches: Vec<_> = kept.iter().map(|level| level >> shift).collect();
         stretches.dedup();
         let key = (block, shift, stretches);
-        if let Some(known) = self.memo.borrow().projections.get(&key) {
+        if let Some(known) = self.memo.lock().projections.get(&key) {
             return Ok(known.clone());
         }
         let hidden = |level: Level| {
             let other = self.block_at(level);
             other != block && !self.is_transient(level) && !key.2.contains(&(self.level(other) >> shift))
         };
-        let projected = Rc::new(match self.bdds.variables() >> (shift + STAGE) {
-            0 => self.bdds.exists(&self.part(block)?.relation, hidden)?,
+        let projected = Arc::new(match self.bdds.variables() >> (shift + STAGE) {
+            0 => self.bdds.exists(&self.update(block)?.relation, hidden)?,
             _ => self.bdds.exists(&*self.projection(block, kept, shift + STAGE)?, hidden)?,
         });
-        self.memo.borrow_mut().projections.insert(key, projected.clone());
+        self.memo.lock().projections.insert(key, projected.clone());
         Ok(projected)
     }
 }

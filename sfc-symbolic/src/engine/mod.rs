@@ -1,58 +1,43 @@
-//! Answers questions about a circuit, each on no more of it than the question can see, and by the
-//! cheapest method that works.
+//! Answers questions about a circuit, each on no more of it than the question can see, and by the cheapest method that works.
 //!
-//! Work comes in rounds. In each, every method gets a share of steps, four times that of the round before,
-//! and a question that none settles ends in [`Exhausted::Effort`]. Answers are remembered, so asking again is cheap.
+//! A question that no method settles in one round ends in [`Exhausted::Effort`]. Answers are remembered, so asking again is cheap.
 
-mod answers;
-mod cover;
-mod possible;
-mod recovery;
-mod site;
+mod cone;
+mod islands;
+mod questions;
+mod runs;
+mod schedule;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::rc::Rc;
-use std::sync::Arc;
 
+pub(crate) use crate::Witness;
+pub(crate) use cone::Cone;
+use cone::Shape;
 use index_vec::IndexVec;
-use petgraph::unionfind::UnionFind;
+pub(crate) use questions::Open;
 use rustc_hash::FxHashMap;
+pub use schedule::Methods;
+use schedule::Row;
 use sfc_model::TransitionId;
 use sfc_model::circuit::{Circuit, Lit};
 use sfc_model::trace::Run;
-use site::Site;
 
-use crate::encode::{Block, BlockId, Blocks};
+use crate::encode::{BlockId, Blocks};
 use crate::induction::Survey;
 use crate::limits::{Budgeted, Exhausted, Supervisor};
+use crate::methods::{Budget, Method, MethodName};
 use crate::search::{Recovery, Search};
-use crate::simulate::Purpose;
-use crate::{Answer, Cores, Witness};
+use crate::{Answer, Cores};
 
-/// The method of an answer that any of several may have found.
-const PORTFOLIO: &str = "portfolio";
+/// When some method is out of memory or variables, the others go on until this round.
+const LAST_ROUND_AFTER_FAILURE: u32 = 3;
+/// A question to a finished search gets so many shares. Nothing else is left to try, so the limit only lets other jobs have their turn.
+const SHARES_ONCE_SEARCHED: u64 = 16;
 
-/// When the exact search is out of memory or variables, the other methods go on until this round.
-const LAST_ROUND_WITHOUT_SEARCH: u32 = 3;
-
-/// Which methods may decide a question.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Methods {
-    /// Whichever is cheapest.
-    #[default]
-    Auto,
-    /// The exact BDD search alone.
-    Bdd,
-    /// The exact search only after the others but the explorer have had some rounds, however small the chart. For tests of those.
-    SearchLast,
-    /// The same with the explorer in the place of simulation, which it would otherwise follow.
-    Exploring,
-}
-
-/// What all sites of an engine have in common.
-#[derive(Clone)]
+/// What all cones of an engine have in common.
+#[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub circuit: &'a Circuit,
     pub blocks: &'a Blocks,
@@ -63,30 +48,113 @@ pub struct Context<'a> {
     pub cores: &'a Cores,
 }
 
-/// Answers, each with the round in which it was last sought.
-type Memory<K, V> = RefCell<FxHashMap<K, (u32, Budgeted<V>)>>;
+/// What was found, and in which round it was last sought.
+type Memory<Q, A> = FxHashMap<Q, (u32, Budgeted<A>)>;
+
+/// A cone, and each method's instance for it.
+struct Workplace<'a> {
+    cone: Cone<'a>,
+    methods: RefCell<[Box<dyn Method<'a> + 'a>; MethodName::ALL.len()]>,
+}
 
 pub struct Engine<'a> {
     context: Context<'a>,
     round: u32,
-    sites: RefCell<Vec<Rc<Site<'a>>>>,
-    possible: Memory<Vec<Lit>, bool>,
-    traps: Memory<Recovery, Option<Recovery>>,
-    runs: Memory<(Vec<Lit>, bool), Run<'static>>,
-    trap_runs: Memory<Recovery, Run<'static>>,
+    workplaces: Vec<Rc<Workplace<'a>>>,
+    goals: Memory<Vec<Lit>, Answer<bool>>,
+    claims: Memory<Recovery, Answer<Option<Recovery>>>,
+    runs: Memory<runs::Purpose, Run<'static>>,
+}
+
+/// A kind of question.
+trait Question: Clone + Eq + Hash {
+    type Value: Clone;
+    const SCHEDULE: &'static [Row];
+
+    fn roots(&self) -> Vec<Lit>;
+    fn memory<'e>(engine: &'e mut Engine) -> &'e mut Memory<Self, Answer<Self::Value>>;
+    fn put<'a>(
+        method: &mut dyn Method<'a>,
+        cone: &Cone<'a>,
+        open: &mut Open<Self, Self::Value>,
+        budget: Budget,
+    ) -> Budgeted<()>;
+    fn read_off(search: &Search, asked: &[&Self]) -> Budgeted<Vec<Self::Value>>;
+    /// Settles what a method has left provisional.
+    fn confirm(_: &mut Engine, _: &mut Open<Self, Self::Value>) {}
+}
+
+impl Question for Vec<Lit> {
+    type Value = bool;
+    const SCHEDULE: &'static [Row] = schedule::GOALS;
+
+    fn roots(&self) -> Vec<Lit> {
+        self.clone()
+    }
+
+    fn memory<'e>(engine: &'e mut Engine) -> &'e mut Memory<Self, Answer<bool>> {
+        &mut engine.goals
+    }
+
+    fn put<'a>(
+        method: &mut dyn Method<'a>,
+        cone: &Cone<'a>,
+        open: &mut Open<Self, bool>,
+        budget: Budget,
+    ) -> Budgeted<()> {
+        method.goals(cone, open, budget)
+    }
+
+    fn read_off(search: &Search, asked: &[&Self]) -> Budgeted<Vec<bool>> {
+        search.possible(&Vec::from_iter(asked.iter().map(|goal| &goal[..])))
+    }
+}
+
+impl Question for Recovery {
+    type Value = Option<Recovery>;
+    const SCHEDULE: &'static [Row] = schedule::CLAIMS;
+
+    fn roots(&self) -> Vec<Lit> {
+        vec![self.from, self.to]
+    }
+
+    fn memory<'e>(engine: &'e mut Engine) -> &'e mut Memory<Self, Answer<Self::Value>> {
+        &mut engine.claims
+    }
+
+    fn put<'a>(
+        method: &mut dyn Method<'a>,
+        cone: &Cone<'a>,
+        open: &mut Open<Self, Self::Value>,
+        budget: Budget,
+    ) -> Budgeted<()> {
+        method.claims(cone, open, budget)
+    }
+
+    fn read_off(search: &Search, asked: &[&Self]) -> Budgeted<Vec<Self::Value>> {
+        let asked: Vec<_> = asked.iter().copied().copied().collect();
+        Ok(search.recoveries(&asked)?.into_iter().map(|trap| trap.map(|first| asked[first])).collect())
+    }
+
+    fn confirm(engine: &mut Engine, open: &mut Open<Self, Self::Value>) {
+        let provisional = std::mem::take(&mut open.provisional);
+        let goals: Vec<_> = provisional.iter().map(|&at| vec![open.asked[at].to]).collect();
+        for (at, possible) in provisional.into_iter().zip(engine.possible(&goals)) {
+            if possible.is_ok_and(|it| it.value) {
+                open.answer(at, None, None);
+            }
+        }
+    }
 }
 
 impl<'a> Engine<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        Engine {
-            context,
-            round: 0,
-            sites: RefCell::default(),
-            possible: Memory::default(),
-            traps: Memory::default(),
-            runs: Memory::default(),
-            trap_runs: Memory::default(),
-        }
+        let (workplaces, goals, claims, runs) = Default::default();
+        Engine { context, round: 0, workplaces, goals, claims, runs }
+    }
+
+    pub fn context(&self) -> Context<'a> {
+        self.context
     }
 
     pub fn start_round(&mut self, round: u32) {
@@ -101,62 +169,28 @@ impl<'a> Engine<'a> {
     pub fn satisfiable(&mut self, conditions: &[Lit]) -> Budgeted<Vec<bool>> {
         let Context { circuit, blocks, supervisor, .. } = self.context;
         let is_satisfiable = |&condition: &Lit| {
-            let cone = blocks.read_by(circuit, [condition]);
-            let mut survey = Survey::new(circuit, blocks, &cone, &[condition], supervisor);
-            Ok(survey.pick([], &mut self.site([condition]).share(self.round))?.is_some())
+            let read = blocks.read_by(circuit, [condition]);
+            let mut survey = Survey::new(circuit, blocks, &read, &[condition], supervisor);
+            Ok(survey.pick([], &mut cone::share(blocks, &read, self.round))?.is_some())
         };
         conditions.iter().map(is_satisfiable).collect()
     }
 
     /// For each goal, whether some reachable state and some reading make all its literals true.
     pub fn possible(&mut self, goals: &[Vec<Lit>]) -> Vec<Budgeted<Answer<bool>>> {
-        let induced =
-            |goal| self.sites.borrow().iter().find_map(|site| site.induced.borrow().get(goal).cloned());
-        let answer = |value, goal| match induced(goal) {
-            Some(run) => {
-                let witness = Witness { state: run.readings.len() - 2, run: Arc::new(run) };
-                Answer { value, method: "ic3", witness: Some(witness) }
-            }
-            None => Answer::by(PORTFOLIO, value),
-        };
-        self.reach(goals).into_iter().zip(goals).map(|(found, goal)| Ok(answer(found?, goal))).collect()
-    }
-
-    fn reach(&self, goals: &[Vec<Lit>]) -> Vec<Budgeted<bool>> {
-        self.ask(&self.possible, goals, Clone::clone, |site, goals| site.possible(goals, self.round))
+        self.ask(goals)
     }
 
     /// What [`Self::possible`] has found so far.
-    pub fn known_possible(&mut self, goal: &[Lit]) -> Budgeted<bool> {
-        self.possible.borrow().get(goal).map_or(Err(Exhausted::Effort), |it| it.1)
+    pub fn known_possible(&self, goal: &[Lit]) -> Budgeted<bool> {
+        self.goals
+            .get(goal)
+            .map_or(Err(Exhausted::Effort), |it| it.1.as_ref().map(|it| it.value).map_err(|&why| why))
     }
 
     /// For each claim, none if it holds, or else a claim that stands for the trap in which it fails.
     pub fn recoveries(&mut self, claims: &[Recovery]) -> Vec<Budgeted<Answer<Option<Recovery>>>> {
-        let from_power_up = |goals: &[Vec<Lit>]| self.reach(goals);
-        let traps = self.ask(&self.traps, claims, Recovery::roots, |site, claims| {
-            site.recoveries(claims, self.round, from_power_up)
-        });
-        traps.into_iter().map(|trap| Ok(Answer::by(PORTFOLIO, trap?))).collect()
-    }
-
-    /// A run to `goal`, which is possible: in its last scan, or else in its last state.
-    pub fn run_to(&mut self, goal: &[Lit], in_scan: bool) -> Budgeted<Run<'static>> {
-        let purpose = if in_scan { Purpose::Scan } else { Purpose::State };
-        let find = |site: &Site<'a>, _: &[_]| {
-            let known = || self.sites.borrow().iter().find_map(|site| site.known_run(goal, purpose));
-            vec![site.run_to(goal, purpose, self.round, known)]
-        };
-        self.ask(&self.runs, &[(goal.to_vec(), in_scan)], |it| it.0.clone(), find).remove(0)
-    }
-
-    /// A run to a state that violates `claim`, which is violated.
-    pub fn run_to_trap(&mut self, claim: Recovery) -> Budgeted<Run<'static>> {
-        let find = |site: &Site<'a>, _: &[_]| {
-            let simulated = || self.sites.borrow().iter().find_map(|site| site.simulated_trap(claim));
-            vec![site.run_to_trap(claim, self.round, simulated)]
-        };
-        self.ask(&self.trap_runs, &[claim], Recovery::roots, find).remove(0)
+        self.ask(claims)
     }
 
     /// Asks the exact search of all that `roots` depend on.
@@ -165,95 +199,158 @@ impl<'a> Engine<'a> {
         roots: impl IntoIterator<Item = Lit>,
         ask: impl FnOnce(&Search<'a>) -> Budgeted<T>,
     ) -> Budgeted<Answer<T>> {
-        let site = self.site(roots);
-        site.work(self.round, |_| ask(site.search()?)).map(|value| Answer::by("bdd", value))
+        let (place, mut reason) = (self.workplace(roots), self.interruption());
+        for &row in schedule::SEARCH {
+            if place.cone.search().is_some() || reason >= Exhausted::Time {
+                break;
+            }
+            if let Some(budget) = self.budget(&place.cone, row) {
+                let _phase = tracing::info_span!("method", method = row.method.name()).entered();
+                let tried = place.methods.borrow_mut()[row.method as usize].search(&place.cone, budget);
+                reason = reason.max(tried.err().unwrap_or(reason));
+            }
+        }
+        self.ask_search(&place.cone, ask).unwrap_or(Err(self.excuse(reason)))
+    }
+
+    /// None unless the cone's exact search is finished.
+    fn ask_search<T>(
+        &self,
+        cone: &Cone<'a>,
+        ask: impl FnOnce(&Search<'a>) -> Budgeted<T>,
+    ) -> Option<Budgeted<Answer<T>>> {
+        let (search, method) = cone.search()?;
+        let _phase = tracing::info_span!("ask the search").entered();
+        let work = cone.share(self.round).saturating_mul(SHARES_ONCE_SEARCHED);
+        let value = search.machine().encoding.bdds.limit(work, || ask(search));
+        Some(value.map(|value| Answer { value, method: method.name(), witness: None }))
     }
 
     /// Whether all that `roots` depend on has one power-up state.
     pub fn has_one_start(&mut self, roots: impl IntoIterator<Item = Lit>) -> bool {
-        self.site(roots).has_one_start()
+        let Context { circuit, blocks, .. } = self.context;
+        cone::has_one_start(circuit, blocks, &blocks.cone(blocks.read_by(circuit, roots)))
     }
 
-    fn site(&self, roots: impl IntoIterator<Item = Lit>) -> Rc<Site<'a>> {
-        self.site_of(self.context.blocks.read_by(self.context.circuit, roots))
+    /// Whether all that `roots` depend on is like a Petri net, and its exact search has begun and is not finished.
+    pub fn is_searching_markings(&mut self, roots: impl IntoIterator<Item = Lit>) -> bool {
+        let place = self.workplace(roots);
+        place.cone.has_parts() && place.cone.shape() == Shape::Interleaved && place.cone.search().is_none()
+    }
+
+    /// The method of a finished search that has shown that all that `roots` depend on is a safe token game, with just the
+    /// reachable markings.
+    pub fn has_all_markings(&mut self, roots: impl IntoIterator<Item = Lit>) -> Option<&'static str> {
+        self.workplace(roots).cone.search().filter(|it| it.0.has_all_markings()).map(|it| it.1.name())
+    }
+
+    /// None if the method of `row` does not run on `cone`.
+    fn budget(&self, cone: &Cone, row: Row) -> Option<Budget> {
+        let work = row.work(self.context.methods, cone.shape(), self.round, cone.share(self.round))?;
+        Some(Budget { round: self.round, work, is_glance: row.is_glance })
+    }
+
+    /// Why no method may begin. [`Exhausted::Effort`] if nothing is in the way.
+    fn interruption(&self) -> Exhausted {
+        self.context
+            .supervisor
+            .permit(0)
+            .err()
+            .filter(|&why| why >= Exhausted::Time)
+            .unwrap_or(Exhausted::Effort)
+    }
+
+    /// What a question that is still open ends in, where `reason` is the gravest that a method has given up for.
+    fn excuse(&self, reason: Exhausted) -> Exhausted {
+        match reason {
+            Exhausted::Memory | Exhausted::Variables if self.round < LAST_ROUND_AFTER_FAILURE => {
+                Exhausted::Effort
+            }
+            reason => reason,
+        }
+    }
+
+    fn workplace(&mut self, roots: impl IntoIterator<Item = Lit>) -> Rc<Workplace<'a>> {
+        self.workplace_of(self.context.blocks.read_by(self.context.circuit, roots))
     }
 
     /// A finished search also serves every cone within its own.
-    fn site_of(&self, read: Vec<BlockId>) -> Rc<Site<'a>> {
-        let cone = self.context.blocks.cone(read);
-        let serves = |site: &&Rc<Site>| match site.is_searched() {
-            true => cone.iter().all(|block| site.cone.binary_search(block).is_ok()),
-            false => site.cone == cone,
+    fn workplace_of(&mut self, read: Vec<BlockId>) -> Rc<Workplace<'a>> {
+        let blocks = self.context.blocks.cone(read);
+        let serves = |place: &&Rc<Workplace>| match place.cone.search() {
+            Some(_) => blocks.iter().all(|block| place.cone.blocks.binary_search(block).is_ok()),
+            None => place.cone.blocks == blocks,
         };
-        let known = self.sites.borrow().iter().find(serves).cloned();
-        known.unwrap_or_else(|| {
-            let site = Rc::new(Site::new(self.context.clone(), cone));
-            self.sites.borrow_mut().push(site.clone());
-            site
-        })
+        if let Some(known) = self.workplaces.iter().filter(serves).min_by_key(|it| it.cone.search().is_none())
+        {
+            return known.clone();
+        }
+        let methods = MethodName::ALL.map(MethodName::instance).into();
+        self.workplaces.push(Rc::new(Workplace { cone: Cone::new(self.context, blocks), methods }));
+        self.workplaces[self.workplaces.len() - 1].clone()
     }
 
-    /// Hands the questions that are still open to one site for each island: blocks that share no state with
-    /// the others. Together, their rings would be as many as the least common multiple of their cycles.
-    fn ask<K: Clone + Eq + Hash, V: Clone>(
-        &self,
-        memory: &Memory<K, V>,
-        questions: &[K],
-        roots: impl Fn(&K) -> Vec<Lit>,
-        answer: impl Fn(&Site<'a>, &[K]) -> Vec<Budgeted<V>>,
-    ) -> Vec<Budgeted<V>> {
-        let (Context { circuit, blocks, methods, .. }, round) = (&self.context, self.round);
-        let is_open = |question: &&K| {
-            let mut memory = memory.borrow_mut();
-            let open = memory
-                .get(*question)
-                .is_none_or(|(sought, found)| *sought < round && matches!(found, Err(Exhausted::Effort)));
-            if open {
-                // So that a question that is listed twice is asked once.
-                memory.insert((*question).clone(), (round, Err(Exhausted::Effort)));
-            }
-            open
-        };
-        let open: Vec<&K> = questions.iter().filter(is_open).collect();
-        let reads: Vec<_> = open.iter().map(|question| blocks.read_by(circuit, roots(question))).collect();
-        for island in self.islands(&reads) {
-            let site = self.site_of(island.iter().flat_map(|&index| &reads[index]).copied().collect());
-            let asked: Vec<K> = island.iter().map(|&index| open[index].clone()).collect();
-            for (found, question) in answer(&site, &asked).into_iter().zip(asked) {
-                let others_go_on = *methods != Methods::Bdd && round < LAST_ROUND_WITHOUT_SEARCH;
-                let found = found.map_err(|why| match why {
-                    Exhausted::Memory | Exhausted::Variables if others_go_on => Exhausted::Effort,
-                    why => why,
-                });
-                memory.borrow_mut().insert(question, (round, found));
-            }
+    /// Hands the questions that are still open to one cone for each island.
+    fn ask<Q: Question>(&mut self, questions: &[Q]) -> Vec<Budgeted<Answer<Q::Value>>> {
+        let (Context { circuit, blocks, .. }, round) = (self.context, self.round);
+        let open: Vec<&Q> =
+            questions.iter().filter(|question| take_up(Q::memory(self), question, round)).collect();
+        let roots: Vec<_> = open.iter().map(|question| question.roots()).collect();
+        for island in islands::islands(circuit, blocks, &roots) {
+            let place = self.workplace(island.iter().flat_map(|&index| &roots[index]).copied());
+            self.try_methods(&place, island.into_iter().map(|index| open[index]).collect());
         }
-        let memory = memory.borrow();
+        let memory = Q::memory(self);
         questions.iter().map(|question| memory[question].1.clone()).collect()
     }
 
-    fn islands(&self, reads: &[Vec<BlockId>]) -> Vec<Vec<usize>> {
-        if reads.len() <= 1 {
-            return reads.iter().map(|_| vec![0]).collect();
+    /// Goes through the schedule, until nothing is open or the exact search is finished and can answer the rest.
+    fn try_methods<Q: Question>(&mut self, place: &Workplace<'a>, mut asked: Vec<&Q>) {
+        let (cone, mut reason) = (&place.cone, self.interruption());
+        for &row in Q::SCHEDULE {
+            if asked.is_empty() || reason >= Exhausted::Time || cone.search().is_some() {
+                break;
+            }
+            let Some(budget) = self.budget(cone, row) else { continue };
+            let (mut open, method) = (Open::new(asked), row.method.name());
+            let _phase = tracing::info_span!("method", method, open = open.asked.len()).entered();
+            let tried =
+                Q::put(&mut *place.methods.borrow_mut()[row.method as usize], cone, &mut open, budget);
+            reason = reason.max(tried.err().unwrap_or(reason));
+            Q::confirm(self, &mut open);
+            asked = Vec::new();
+            for (question, answer) in open.asked.into_iter().zip(open.answers) {
+                match answer {
+                    Some((value, witness)) => self.remember(question, Ok(Answer { value, method, witness })),
+                    None => asked.push(question),
+                }
+            }
         }
-        let blocks = self.context.blocks;
-        let has_state = |block: &&BlockId| !matches!(blocks[**block], Block::Input(_));
-        let mut joined = UnionFind::<u32>::new(blocks.len());
-        for block in blocks.cone(reads.iter().flatten().copied()) {
-            blocks
-                .reads(block)
-                .iter()
-                .filter(has_state)
-                .for_each(|read| _ = joined.union(block.raw(), read.raw()));
+        let read = (!asked.is_empty()).then(|| self.ask_search(cone, |search| Q::read_off(search, &asked)));
+        let found = read.flatten().unwrap_or(Err(self.excuse(reason)));
+        for (at, question) in asked.into_iter().enumerate() {
+            let own = |all: &Answer<Vec<Q::Value>>| Answer {
+                value: all.value[at].clone(),
+                method: all.method,
+                witness: None,
+            };
+            self.remember(question, found.as_ref().map(own).map_err(|&why| why));
         }
-        let first = |read: &Vec<BlockId>| read.iter().find(has_state).map(|block| block.raw());
-        for (read, first) in reads.iter().filter_map(|read| Some((read, first(read)?))) {
-            read.iter().filter(has_state).for_each(|block| _ = joined.union(first, block.raw()));
-        }
-        let mut islands = BTreeMap::<_, Vec<usize>>::new();
-        for (index, read) in reads.iter().enumerate() {
-            islands.entry(first(read).map(|block| joined.find_mut(block))).or_default().push(index);
-        }
-        islands.into_values().collect()
     }
+
+    fn remember<Q: Question>(&mut self, question: &Q, found: Budgeted<Answer<Q::Value>>) {
+        let round = self.round;
+        Q::memory(self).insert(question.clone(), (round, found));
+    }
+}
+
+/// Whether `question` is open and has not been tried in `round`. From now on it has.
+fn take_up<Q: Clone + Eq + Hash, A>(memory: &mut Memory<Q, A>, question: &Q, round: u32) -> bool {
+    let is_due = memory
+        .get(question)
+        .is_none_or(|(sought, found)| *sought < round && matches!(found, Err(Exhausted::Effort)));
+    if is_due {
+        memory.insert(question.clone(), (round, Err(Exhausted::Effort)));
+    }
+    is_due
 }

@@ -50,7 +50,7 @@ impl<'a> Basin<'a> {
                     .collect();
             }
         }
-        *steps = self.cnf.steps_left();
+        *steps = self.cnf.work_left();
         Ok(cube)
     }
 }

@@ -52,6 +52,7 @@ pub(super) struct Cnf<'a> {
     /// By [`Time`].
     nodes: [FxHashMap<NodeId, Literal>; 2],
     inputs: [Vec<(Digit, Literal)>; 2],
+    latches: Vec<(LatchId, Literal)>,
     /// Each latch of a sequence implies a code of its own, so that no two are set.
     codes: FxHashMap<BlockId, Vec<Literal>>,
     /// Where this is assumed, the latches are as at the start.
@@ -72,6 +73,7 @@ impl<'a> Cnf<'a> {
             solver,
             nodes: Default::default(),
             inputs: Default::default(),
+            latches: Vec::new(),
             codes: FxHashMap::default(),
             at_power_up,
             start: None,
@@ -90,7 +92,7 @@ impl<'a> Cnf<'a> {
         self.solver.cb().stopped.set(None);
     }
 
-    pub fn steps_left(&self) -> u64 {
+    pub fn work_left(&self) -> u64 {
         self.solver.cb().left.get()
     }
 
@@ -145,6 +147,11 @@ impl<'a> Cnf<'a> {
     /// Says of the inputs that have been added that only the `raised` are true.
     pub fn reading(&self, raised: &[Digit]) -> Vec<Literal> {
         self.inputs(Time::Scan).map(|(digit, literal)| literal ^ !raised.contains(&digit)).collect()
+    }
+
+    /// Says of the latches that have been added which are set.
+    pub fn state(&self, is_set: impl Fn(LatchId) -> bool) -> Vec<Literal> {
+        self.latches.iter().map(|&(latch, literal)| literal ^ !is_set(latch)).collect()
     }
 
     fn inputs(&self, time: Time) -> impl Iterator<Item = (Digit, Literal)> {
@@ -202,6 +209,7 @@ impl<'a> Cnf<'a> {
         let latch = self.circuit.latches[id];
         let (now, initial) =
             (self.declare(latch.now.node(), Time::Scan), self.literal(self.initial(&latch), Time::PowerUp));
+        self.latches.push((id, now));
         self.add([!self.at_power_up, !now, initial]);
         self.add([!self.at_power_up, now, !initial]);
         let (block, value) = self.blocks.code_of(id);

@@ -199,7 +199,7 @@ impl<'a> Frames<'a> {
 
     pub fn renew(&mut self) {
         self.is_cluttered = false;
-        let (steps, start) = (self.cnf.steps_left(), self.cnf.start.take());
+        let (steps, start) = (self.cnf.work_left(), self.cnf.start.take());
         self.cnf = Cnf::new(self.circuit, self.blocks, self.supervisor);
         self.cnf.start = start;
         self.cnf.allow(steps);

@@ -6,6 +6,7 @@
 mod basin;
 mod cnf;
 mod frames;
+mod scans;
 mod survey;
 
 use std::cmp::Reverse;
@@ -15,6 +16,7 @@ pub(crate) use basin::Basin;
 use cnf::Time;
 use frames::{Cube, FOREVER, Frames, Known, is_part};
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use scans::Scans;
 use sfc_model::Digit;
 use sfc_model::circuit::{Circuit, Latch, Lit, Node};
 pub(crate) use survey::Survey;
@@ -114,7 +116,7 @@ impl<'a> Induction<'a> {
             self.frames.renew();
         }
         let way = self.deepen(goal, known);
-        *steps = self.frames.cnf.steps_left();
+        *steps = self.frames.cnf.work_left();
         way
     }
 

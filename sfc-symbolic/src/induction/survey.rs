@@ -45,7 +45,7 @@ impl<'a> Survey<'a> {
     ) -> Budgeted<Option<Vec<Lit>>> {
         self.cnf.allow(*steps);
         let found = self.cnf.solve(&[])?;
-        *steps = self.cnf.steps_left();
+        *steps = self.cnf.work_left();
         Ok(found.then(|| latches.into_iter().map(|it| it.is(self.cnf.value(it, Time::Scan))).collect()))
     }
 }

@@ -1,10 +1,11 @@
 //! A breadth-first search that can be taken up again, and that leaps where it gets deep.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::leaps::Leaps;
 use super::{Machine, States};
 use crate::limits::Budgeted;
+use crate::saturation::Direction;
 
 /// A part of the union is merged into the one before when that is at most so many times its size.
 const RATIO: usize = 16;
@@ -21,7 +22,7 @@ const FIRST_EFFORT: u64 = 1 << 20;
 pub(crate) struct Ring {
     pub states: States,
     /// How those are reached from the ring before that one scan does not reach.
-    pub(super) leap: Option<Rc<Leaps>>,
+    pub(super) leap: Option<Arc<Leaps>>,
 }
 
 impl From<States> for Ring {
@@ -62,7 +63,7 @@ pub(crate) struct Flood {
     seen: Vec<States>,
     pace: Pace,
     /// Those that were taken.
-    leaps: Vec<Rc<Leaps>>,
+    leaps: Vec<Arc<Leaps>>,
 }
 
 impl From<States> for Flood {
@@ -83,7 +84,13 @@ impl Flood {
 
     /// Adds the states after or before the frontier, by scans that start `within` a set, and returns whether there
     /// were any. If the budget runs out, no ring has changed.
-    pub fn spread(&mut self, machine: &Machine, forwards: bool, within: Option<&States>) -> Budgeted<bool> {
+    pub fn spread(
+        &mut self,
+        machine: &Machine,
+        direction: Direction,
+        within: Option<&States>,
+    ) -> Budgeted<bool> {
+        let forwards = direction == Direction::Forwards;
         let confined =
             |set: &States| within.map_or_else(|| Ok(set.clone()), |within| machine.and(set, within));
         let mut stepped = match (forwards, within) {
@@ -105,7 +112,7 @@ impl Flood {
             let Some((leaps, closed)) = machine.leaps(&condition, effort)? else { break };
             let (further, before) = (
                 machine.leap(&leaps, self.frontier(), forwards)?,
-                self.leaps.iter().filter(|it| Rc::ptr_eq(it, &leaps)).count(),
+                self.leaps.iter().filter(|it| Arc::ptr_eq(it, &leaps)).count(),
             );
             is_closed = closed;
             if !self.unseen(machine, machine.minus(&further, &stepped)?)?.is_empty() {
@@ -128,7 +135,7 @@ impl Flood {
     }
 
     /// Adds the new ones of `states` as a ring, and returns whether there were any.
-    pub fn add(&mut self, machine: &Machine, states: States, leap: Option<Rc<Leaps>>) -> Budgeted<bool> {
+    pub fn add(&mut self, machine: &Machine, states: States, leap: Option<Arc<Leaps>>) -> Budgeted<bool> {
         let states = self.unseen(machine, states)?;
         if states.is_empty() {
             return Ok(false);

@@ -1,7 +1,8 @@
 //! Many scans in one image, by iterative squaring. It crosses a counter or a timer in a logarithmic number of products.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
+
+use parking_lot::{Mutex, RwLock};
 
 use biodivine_lib_bdd::Bdd;
 
@@ -21,18 +22,18 @@ pub(crate) struct Leaps {
     /// One scan.
     step: Bdd,
     /// At k, up to 2^k scans. The last two are the same once no longer path leads any further.
-    powers: RefCell<Vec<Bdd>>,
+    powers: RwLock<Vec<Bdd>>,
     /// Readings, each with what it does in exactly 2^k scans that change nothing but wide words.
-    held: RefCell<Vec<(Vec<bool>, Vec<Bdd>)>>,
+    held: Mutex<Vec<(Vec<bool>, Vec<Bdd>)>>,
 }
 
 impl Leaps {
     fn is_closed(&self) -> bool {
-        matches!(&self.powers.borrow()[..], [.., before, last] if before.size() == last.size() && before.exact_cardinality() == last.exact_cardinality())
+        matches!(&self.powers.read()[..], [.., before, last] if before.size() == last.size() && before.exact_cardinality() == last.exact_cardinality())
     }
 
     fn count(&self) -> usize {
-        self.powers.borrow().len()
+        self.powers.read().len()
     }
 }
 
@@ -64,57 +65,63 @@ impl Machine<'_> {
     pub(super) fn steady(&self, region: &Bdd) -> Budgeted<Bdd> {
         self.encoding.bdds.and(
             region,
-            &self.unchanged(self.current_bits().filter(|it| self.wide.binary_search(it).is_err()))?,
+            &self
+                .encoding
+                .bdds
+                .unchanged(self.current_bits().filter(|it| self.wide.binary_search(it).is_err())),
         )
     }
 
     /// The leaps of the scans that meet `condition`, squared as far as `steps` allow, and whether they cover paths of any length.
-    pub(super) fn leaps(&self, condition: &Bdd, steps: u64) -> Budgeted<Option<(Rc<Leaps>, bool)>> {
+    pub(super) fn leaps(&self, condition: &Bdd, steps: u64) -> Budgeted<Option<(Arc<Leaps>, bool)>> {
         let _phase = tracing::info_span!("leaps").entered();
         let bdds = &self.encoding.bdds;
         let mut known = None;
-        for leaps in self.leaps.borrow().iter().filter(|it| it.condition.size() == condition.size()) {
+        for leaps in self.leaps.lock().iter().filter(|it| it.condition.size() == condition.size()) {
             known = known.or(bdds.iff(&leaps.condition, condition)?.is_true().then(|| leaps.clone()));
         }
         bdds.attempt(steps, || {
             if known.is_none() {
                 let step =
-                    self.relation.product(bdds, condition, |level| self.encoding.is_transient(level))?;
-                let powers = RefCell::new(vec![bdds.or(&step, &self.unchanged(self.current_bits())?)?]);
-                known = Some(Rc::new(Leaps {
+                    self.relation()?.product(bdds, condition, |level| self.encoding.is_transient(level))?;
+                let powers =
+                    RwLock::new(vec![bdds.or(&step, &self.encoding.bdds.unchanged(self.current_bits()))?]);
+                known = Some(Arc::new(Leaps {
                     condition: condition.clone(),
                     step,
                     powers,
-                    held: RefCell::default(),
+                    held: Mutex::default(),
                 }));
-                self.leaps.borrow_mut().extend(known.clone());
+                self.leaps.lock().extend(known.clone());
             }
             while let Some(leaps) =
                 known.as_ref().filter(|it| !it.is_closed() && it.count() < u64::BITS as usize)
             {
-                let last = leaps.powers.borrow()[leaps.count() - 1].clone();
-                leaps.powers.borrow_mut().push(self.compose(&last, &last)?);
+                let last = leaps.powers.read()[leaps.count() - 1].clone();
+                let squared = self.compose(&last, &last)?;
+                leaps.powers.write().push(squared);
             }
             Ok(())
         })?;
         tracing::info!(
             squarings = known.as_ref().map(|it| it.count()),
-            nodes = known.as_ref().map(|it| it.powers.borrow()[it.count() - 1].size())
+            nodes = known.as_ref().map(|it| it.powers.read()[it.count() - 1].size())
         );
         Ok(known.map(|leaps| (leaps.clone(), leaps.is_closed())))
     }
 
     /// The states that the longest leap takes `set` to, or else that it takes into `set`.
     pub(super) fn leap(&self, leaps: &Leaps, set: &States, forwards: bool) -> Budgeted<States> {
-        let longest = &leaps.powers.borrow()[leaps.count() - 1];
+        let longest = &leaps.powers.read()[leaps.count() - 1];
         if forwards { self.after(longest, set) } else { self.before(longest, set) }
     }
 
     /// The states of `set` that have an endless path within it. All of it, if that takes more than `steps`.
     pub fn endless(&self, set: &States, steps: u64) -> Budgeted<States> {
         let Some((leaps, _)) = self.leaps(&set.0, steps)?.filter(|it| it.1) else { return Ok(set.clone()) };
-        let longest = &leaps.powers.borrow()[leaps.count() - 1];
-        let (round_trips, back) = (self.compose(&leaps.step, longest)?, self.unchanged(self.current_bits())?);
+        let longest = &leaps.powers.read()[leaps.count() - 1];
+        let (round_trips, back) =
+            (self.compose(&leaps.step, longest)?, self.encoding.bdds.unchanged(self.current_bits()));
         let on_cycle = self
             .encoding
             .bdds
@@ -124,7 +131,7 @@ impl Machine<'_> {
 
     /// The states of `target` that are the fewest scans from `start`, which has none of them.
     pub(super) fn nearest(&self, leaps: &Leaps, start: &States, target: &States) -> Budgeted<States> {
-        let (powers, mut near) = (leaps.powers.borrow(), start.clone());
+        let (powers, mut near) = (leaps.powers.read(), start.clone());
         for power in powers.iter().rev() {
             let further = self.after(power, &near)?;
             if !self.meets(&further, target)? {
@@ -138,7 +145,7 @@ impl Machine<'_> {
     pub(super) fn cross(&self, leaps: &Leaps, start: &States, end: &Point) -> Budgeted<Vec<Point>> {
         // Each stage is exactly 2^k scans from the one before it.
         let (mut stages, mut near) = (Vec::new(), self.only(end));
-        for (k, power) in leaps.powers.borrow().iter().enumerate().rev() {
+        for (k, power) in leaps.powers.read().iter().enumerate().rev() {
             let further = self.before(power, &near)?;
             if !self.meets(&further, start)? {
                 stages.push((k, std::mem::replace(&mut near, further)));
@@ -185,7 +192,7 @@ impl Machine<'_> {
             bdd::steer(&self.demand(&path[path.len() - 1], &next)?, reading);
             path.push(next);
         } else {
-            let halfway = self.before(&leaps.powers.borrow()[k - 1], target)?;
+            let halfway = self.before(&leaps.powers.read()[k - 1], target)?;
             self.walk(leaps, path, reading, k - 1, &halfway)?;
             self.walk(leaps, path, reading, k - 1, target)?;
         }
@@ -194,12 +201,12 @@ impl Machine<'_> {
 
     /// What holding `reading` for 2^k scans does. None if that is nothing, or too many readings have been tried.
     fn held(&self, leaps: &Leaps, reading: &[bool], k: usize) -> Budgeted<Option<Bdd>> {
-        let (bdds, mut held) = (&self.encoding.bdds, leaps.held.borrow_mut());
+        let (bdds, mut held) = (&self.encoding.bdds, leaps.held.lock());
         if held.len() < HELD_READINGS && held.iter().all(|it| it.0 != reading) {
             let steady = self.steady(&leaps.condition)?;
             let step =
                 Machine::reading(&self.encoding, reading)?
-                    .relation
+                    .relation()?
                     .product(bdds, &steady, |level| self.encoding.is_transient(level))?;
             held.push((reading.to_vec(), vec![step]));
         }
@@ -208,14 +215,6 @@ impl Machine<'_> {
             powers.push(self.compose(&powers[powers.len() - 1], &powers[powers.len() - 1])?);
         }
         Ok(Some(powers[k].clone()).filter(|it| !it.is_false()))
-    }
-
-    fn unchanged(&self, bits: impl Iterator<Item = Level>) -> Budgeted<Bdd> {
-        let bdds = &self.encoding.bdds;
-        bdds.all(
-            bits.map(|bit| bdds.iff(&bdds.variable(bit), &bdds.variable(bit + 1)))
-                .collect::<Budgeted<_>>()?,
-        )
     }
 
     fn compose(&self, first: &Bdd, second: &Bdd) -> Budgeted<Bdd> {

@@ -7,8 +7,10 @@ mod readings;
 mod relation;
 mod states;
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
 
 use biodivine_lib_bdd::Bdd;
 pub(crate) use flood::{Flood, Pace, Ring};
@@ -18,42 +20,83 @@ pub(crate) use states::{Point, States};
 
 use crate::bdd::{self, Level};
 use crate::encode::{Block, BlockId, Blocks, Encoding, Kind};
-use crate::limits::Budgeted;
+use crate::limits::{Budgeted, Exhausted};
 
 pub(crate) struct Machine<'a> {
-    pub encoding: Rc<Encoding<'a>>,
+    pub encoding: Arc<Encoding<'a>>,
     /// In the order of their variables.
     pub blocks: Vec<BlockId>,
-    relation: Relation,
+    /// It is built when it is first needed.
+    relation: OnceLock<Relation>,
+    /// Half a relation is not kept, so it is not begun again with no more work than it has failed with.
+    too_little: AtomicU64,
     /// Sorted. Empty unless it can leap.
     wide: Vec<Level>,
-    leaps: RefCell<Vec<Rc<leaps::Leaps>>>,
+    leaps: Mutex<Vec<Arc<leaps::Leaps>>>,
+    outset: Mutex<paths::Outset>,
 }
 
 impl<'a> Machine<'a> {
     /// All of the encoding's cone.
-    pub fn whole(encoding: &Rc<Encoding<'a>>) -> Budgeted<Machine<'a>> {
-        let _phase = tracing::info_span!("relation").entered();
-        let own = |&block: &BlockId| Ok((encoding.level(block), encoding.part(block)?.relation.clone()));
-        let has_part = |block: &&BlockId| !matches!(encoding.blocks[**block], Block::Input(_));
-        let parts = encoding.order.iter().filter(has_part).map(own).collect::<Budgeted<_>>()?;
-        let machine =
-            Machine::of(encoding, encoding.order.clone(), parts, encoding.assumptions()?, |_| false)?;
-        machine.relation.log_size();
-        Ok(Machine { wide: machine.wide_bits(), ..machine })
+    pub fn whole(encoding: &Arc<Encoding<'a>>) -> Machine<'a> {
+        let machine = Machine::of(encoding, encoding.order.clone(), OnceLock::new());
+        Machine { wide: machine.wide_bits(), ..machine }
     }
 
-    /// All of the cone, free to do anything. It serves to work with sets of states.
-    pub fn unbound(encoding: &Rc<Encoding<'a>>) -> Budgeted<Machine<'a>> {
-        Machine::of(encoding, encoding.order.clone(), Vec::new(), Vec::new(), |_| false)
+    fn relation(&self) -> Budgeted<&Relation> {
+        if let Some(relation) = self.relation.get() {
+            return Ok(relation);
+        }
+        let (encoding, work) = (&*self.encoding, self.encoding.bdds.work_left());
+        if work <= self.too_little.load(Relaxed) {
+            return Err(Exhausted::Effort);
+        }
+        let _phase = tracing::info_span!("relation").entered();
+        let build = || {
+            let own =
+                |&block: &BlockId| Ok((encoding.level(block), encoding.update(block)?.relation.clone()));
+            let has_update = |block: &&BlockId| !matches!(encoding.blocks[**block], Block::Input(_));
+            let parts = encoding.order.iter().filter(has_update).map(own).collect::<Budgeted<_>>()?;
+            conjoin(encoding, parts, encoding.assumptions()?, |_| false)
+        };
+        let note = |&why: &Exhausted| {
+            self.too_little.store(if why == Exhausted::Effort { work } else { 0 }, Relaxed)
+        };
+        let relation = build().inspect_err(note)?;
+        relation.log_size();
+        Ok(self.relation.get_or_init(|| relation))
+    }
+
+    /// Builds the relation, unless that is done.
+    pub fn prepare(&self) -> Budgeted<()> {
+        self.relation().map(drop)
+    }
+
+    pub fn nodes_a_bit(&self) -> Budgeted<usize> {
+        Ok(self.relation()?.nodes() / self.current_bits().count().max(1))
+    }
+
+    /// Whether the relation is yet to be built, and so much `work` was too little for that.
+    pub fn has_failed_with(&self, work: u64) -> bool {
+        self.relation.get().is_none() && self.too_little.load(Relaxed) >= work
+    }
+
+    /// The relation in one piece, over current and next bits.
+    pub fn scans(&self) -> Budgeted<Bdd> {
+        let bdds = &self.encoding.bdds;
+        self.relation()?.product(bdds, &bdds.constant(true), |level| self.encoding.is_transient(level))
     }
 
     /// All of the cone, while its inputs keep the `values` that their levels have.
-    pub fn reading(encoding: &Rc<Encoding<'a>>, values: &[bool]) -> Budgeted<Machine<'a>> {
+    pub fn reading(encoding: &Arc<Encoding<'a>>, values: &[bool]) -> Budgeted<Machine<'a>> {
         let own = |&block: &BlockId| Ok((encoding.level(block), encoding.relation_reading(block, values)?));
-        let has_part = |block: &&BlockId| !matches!(encoding.blocks[**block], Block::Input(_));
-        let parts = encoding.order.iter().filter(has_part).map(own).collect::<Budgeted<_>>()?;
-        Machine::of(encoding, encoding.order.clone(), parts, Vec::new(), |_| false)
+        let has_update = |block: &&BlockId| !matches!(encoding.blocks[**block], Block::Input(_));
+        let parts = encoding.order.iter().filter(has_update).map(own).collect::<Budgeted<_>>()?;
+        Ok(Machine::of(
+            encoding,
+            encoding.order.clone(),
+            conjoin(encoding, parts, Vec::new(), |_| false)?.into(),
+        ))
     }
 
     /// The relations of the blocks of `window`, and of the wires that they read.
@@ -67,7 +110,7 @@ impl<'a> Machine<'a> {
     /// The state blocks of `window`, which is sorted, while all others take any value in every scan.
     /// It can do all that the whole does, and may do more.
     pub fn within(
-        encoding: &Rc<Encoding<'a>>,
+        encoding: &Arc<Encoding<'a>>,
         window: &[BlockId],
         parts: Vec<(Level, Bdd)>,
     ) -> Budgeted<Machine<'a>> {
@@ -79,30 +122,14 @@ impl<'a> Machine<'a> {
             assumed.map(|(_, &assumed)| encoding.condition(&[assumed])).collect::<Budgeted<_>>()?;
         let mut members = window.to_vec();
         members.sort_by_key(|&block| encoding.level(block));
-        Machine::of(encoding, members, parts, assumptions, |level| {
-            !window.contains(&encoding.block_at(level))
-        })
+        let relation =
+            conjoin(encoding, parts, assumptions, |level| !window.contains(&encoding.block_at(level)))?;
+        Ok(Machine::of(encoding, members, relation.into()))
     }
 
-    fn of(
-        encoding: &Rc<Encoding<'a>>,
-        blocks: Vec<BlockId>,
-        mut parts: Vec<(Level, Bdd)>,
-        assumptions: Vec<Bdd>,
-        is_outside: impl Fn(Level) -> bool,
-    ) -> Budgeted<Machine<'a>> {
-        parts.extend(assumptions.into_iter().map(|it| (it.var_of(it.root_pointer()).to_index(), it)));
-        parts.sort_by_key(|&(level, _)| level);
-        let parts = parts.into_iter().map(|(_, part)| part).collect();
-        let relation =
-            Relation::new(&encoding.bdds, parts, |level| encoding.is_transient(level) || is_outside(level))?;
-        Ok(Machine {
-            encoding: encoding.clone(),
-            blocks,
-            relation,
-            wide: Vec::new(),
-            leaps: RefCell::default(),
-        })
+    fn of(encoding: &Arc<Encoding<'a>>, blocks: Vec<BlockId>, relation: OnceLock<Relation>) -> Machine<'a> {
+        let (too_little, wide, leaps, outset) = Default::default();
+        Machine { encoding: encoding.clone(), blocks, relation, too_little, wide, leaps, outset }
     }
 
     pub fn state_blocks(&self) -> impl DoubleEndedIterator<Item = BlockId> {
@@ -155,7 +182,7 @@ impl<'a> Machine<'a> {
     pub fn image(&self, set: &States) -> Budgeted<States> {
         let Encoding { bdds, .. } = &*self.encoding;
         let hidden = |level| matches!(self.encoding.kind(level), Kind::Current | Kind::Transient);
-        let next = self.relation.product(bdds, &set.0, hidden)?;
+        let next = self.relation()?.product(bdds, &set.0, hidden)?;
         Ok(States(bdd::relabel(next, |level| level - usize::from(self.encoding.kind(level) == Kind::Next))))
     }
 
@@ -167,23 +194,21 @@ impl<'a> Machine<'a> {
     /// The states that have a scan of which `condition`, over current and next bits, is true.
     pub fn able_to(&self, condition: &Bdd) -> Budgeted<States> {
         let hidden = |level| self.encoding.kind(level) != Kind::Current;
-        self.relation.product(&self.encoding.bdds, condition, hidden).map(States)
+        self.relation()?.product(&self.encoding.bdds, condition, hidden).map(States)
     }
+}
 
-    /// The states that `start` leads to, going on only from those `within` a set: ring by ring, and all together.
-    pub fn forward(&self, start: States, within: Option<&States>) -> Budgeted<(Vec<Ring>, States)> {
-        let mut flood = Flood::from(start);
-        while flood.spread(self, true, within)? {}
-        let all = flood.all(self)?;
-        Ok((flood.rings, all))
-    }
-
-    /// `E[within U target]`
-    pub fn backward(&self, target: States, within: &States) -> Budgeted<States> {
-        let mut flood = Flood::from(target);
-        while flood.spread(self, false, Some(within))? {}
-        flood.all(self)
-    }
+/// Each of `parts` comes with its level. The inputs, the wires and what `is_outside` are quantified out.
+fn conjoin(
+    encoding: &Encoding,
+    mut parts: Vec<(Level, Bdd)>,
+    assumptions: Vec<Bdd>,
+    is_outside: impl Fn(Level) -> bool,
+) -> Budgeted<Relation> {
+    parts.extend(assumptions.into_iter().map(|it| (bdd::top(&it, it.root_pointer()), it)));
+    parts.sort_by_key(|&(level, _)| level);
+    let parts = parts.into_iter().map(|(_, part)| part).collect();
+    Relation::new(&encoding.bdds, parts, |level| encoding.is_transient(level) || is_outside(level))
 }
 
 /// Sorted.

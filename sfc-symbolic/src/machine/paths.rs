@@ -1,43 +1,106 @@
-//! Shortest paths and fair cycles, as lists of states.
+//! Shortest paths, by breadth-first search.
+
+use sfc_model::circuit::Lit;
+use sfc_model::trace::Run;
 
 use super::{Flood, Machine, Point, Ring, States};
-use crate::limits::Budgeted;
+use crate::limits::{Budgeted, Exhausted};
+use crate::saturation::Direction;
 
-/// Rings of a search that ended at a target.
-pub struct Approach {
-    /// Each leads to every state of the next. The last has only the nearest states of the target, and may be empty.
-    pub rings: Vec<Ring>,
-}
-
-impl Approach {
-    pub fn arrival(&self) -> &States {
-        &self.rings[self.rings.len() - 1].states
-    }
+/// The search from power-up, which is taken up where it was left.
+#[derive(Default)]
+pub(super) enum Outset {
+    #[default]
+    NotBegun,
+    UnderWay(Flood),
+    Done(Flood),
+    OutOfMemory,
 }
 
 impl Machine<'_> {
-    /// Searches from `start`, going on only from states of `within`, until it meets `target`.
-    pub fn approach(&self, start: &States, within: &States, target: &States) -> Budgeted<Approach> {
+    /// Shows `look` the rings from power-up, one more each time, until it finds something or there are no more.
+    pub fn explore<T>(&self, mut look: impl FnMut(&[Ring]) -> Budgeted<Option<T>>) -> Budgeted<Option<T>> {
+        let mut outset = self.outset.lock();
+        let (mut flood, mut is_done) = match std::mem::take(&mut *outset) {
+            Outset::NotBegun => (Flood::from(self.initial()?), false),
+            Outset::UnderWay(flood) => (flood, false),
+            Outset::Done(flood) => (flood, true),
+            Outset::OutOfMemory => {
+                *outset = Outset::OutOfMemory;
+                return Err(Exhausted::Memory);
+            }
+        };
+        let mut advance = || {
+            for shown in 0.. {
+                is_done = is_done
+                    || (shown == flood.rings.len() && !flood.spread(self, Direction::Forwards, None)?);
+                if shown == flood.rings.len() {
+                    break;
+                }
+                if let Some(found) = look(&flood.rings[..=shown])? {
+                    return Ok(Some(found));
+                }
+            }
+            Ok(None)
+        };
+        let found = advance();
+        *outset = match found {
+            Err(Exhausted::Memory) => Outset::OutOfMemory,
+            _ if is_done => Outset::Done(flood),
+            _ => Outset::UnderWay(flood),
+        };
+        found
+    }
+
+    pub fn reachable(&self) -> Budgeted<States> {
+        self.explore(|_| Ok(None::<()>))?;
+        self.explored()
+    }
+
+    /// The states that the search from power-up has found so far.
+    pub fn explored(&self) -> Budgeted<States> {
+        match &*self.outset.lock() {
+            Outset::UnderWay(flood) | Outset::Done(flood) => flood.all(self),
+            Outset::NotBegun | Outset::OutOfMemory => self.union([]),
+        }
+    }
+
+    /// A shortest run to `target`, if there is any. `finale` is as for [`Self::run`].
+    pub fn shortest_run(&self, target: &States, finale: Option<&[Lit]>) -> Budgeted<Option<Run<'static>>> {
+        let arrives =
+            |rings: &[Ring]| Ok(self.meets(&rings[rings.len() - 1].states, target)?.then(|| rings.to_vec()));
+        let Some(rings) = self.explore(arrives)? else { return Ok(None) };
+        let rings = self.arrive(rings, target)?;
+        let end = self.pick(&rings[rings.len() - 1].states).expect("the last ring meets the target");
+        self.run(&self.lead_to(&rings, vec![end])?, finale).map(Some)
+    }
+
+    /// Searches from `start`, going on only from states of `within`, until it meets `target`. Each ring leads to every state
+    /// of the next. The last has only the nearest states of the target, and may be empty.
+    pub fn approach(&self, start: &States, within: Option<&States>, target: &States) -> Budgeted<Vec<Ring>> {
         let mut flood = Flood::from(start.clone());
-        while !self.meets(flood.frontier(), target)? && flood.spread(self, true, Some(within))? {}
-        let (last, mut rings) = (flood.rings.len() - 1, flood.rings);
-        for ring in &mut rings[..last] {
-            ring.states = self.and(&ring.states, within)?;
+        while !self.meets(flood.frontier(), target)? && flood.spread(self, Direction::Forwards, within)? {}
+        let mut rings = flood.rings;
+        if !self.meets(&rings[rings.len() - 1].states, target)? {
+            rings.push(self.union([])?.into());
+        }
+        for ring in rings.iter_mut().rev().skip(1).filter(|_| within.is_some()) {
+            ring.states = self.confine(ring.states.clone(), within)?;
         }
         self.arrive(rings, target)
     }
 
     /// Keeps of the last of `rings` only the nearest states of `target`.
-    pub fn arrive(&self, mut rings: Vec<Ring>, target: &States) -> Budgeted<Approach> {
+    fn arrive(&self, mut rings: Vec<Ring>, target: &States) -> Budgeted<Vec<Ring>> {
         let last = rings.len() - 1;
         rings[last].states = self.and(&rings[last].states, target)?;
-        if let Some(leaps) = rings[last].leap.clone().filter(|_| !rings[last].states.is_empty()) {
+        if let Some(leaps) = rings[last].leap.clone() {
             let (before, there) = (&rings[last - 1].states, &rings[last].states);
             let at_once = self.and(&self.image(before)?, there)?;
             rings[last].states =
                 if at_once.is_empty() { self.nearest(&leaps, before, there)? } else { at_once };
         }
-        Ok(Approach { rings })
+        Ok(rings)
     }
 
     /// Puts a way through `rings` before `path`, whose first state lies in the last of them.
@@ -58,50 +121,14 @@ impl Machine<'_> {
         Ok(path)
     }
 
-    pub fn follow(&self, approach: &Approach) -> Budgeted<Option<Vec<Point>>> {
-        self.pick(approach.arrival()).map(|end| self.lead_to(&approach.rings, vec![end])).transpose()
-    }
-
-    /// A path from `start` whose last state is also the one at the given index, and which meets each of
-    /// `fairness` between the two. Every state of `within` must have such a path that stays in it.
-    pub fn lasso(
-        &self,
-        start: &States,
-        within: &States,
-        fairness: &[States],
-    ) -> Budgeted<(Vec<Point>, usize)> {
-        const STAYS: &str = "a fair path stays within the set";
-        let mut anchor = self.pick(start).expect(STAYS);
-        // Each of its states with the way that it is reached from the one before, and the first from the last.
-        let mut cycle = 'search: {
-            for turn in 0usize.. {
-                let mut cycle = vec![anchor.clone()];
-                for constraint in fairness {
-                    let leg = self.approach(
-                        &self.only(&cycle[cycle.len() - 1]),
-                        within,
-                        &self.and(constraint, within)?,
-                    )?;
-                    cycle.extend(self.follow(&leg)?.expect(STAYS).into_iter().skip(1));
-                }
-                let onward = self.and(&self.image(&self.only(&cycle[cycle.len() - 1]))?, within)?;
-                if let Some(back) = self.follow(&self.approach(&onward, within, &self.only(&anchor))?)? {
-                    break 'search cycle.into_iter().skip(1).chain(back).collect::<Vec<_>>();
-                }
-                // There is no way back, so the cycle lies further on.
-                let (rings, _) = self.forward(onward, Some(within))?;
-                let mut farthest = rings.iter().rev().map(|ring| self.and(&ring.states, within));
-                let farthest = farthest.find(|it| !it.as_ref().is_ok_and(States::is_empty)).expect(STAYS)?;
-                anchor = self.pick_by_turns(&farthest, turn).expect(STAYS);
+    /// Whether each of `states` has a path to `target` within `region`. The search ends as soon as that is known.
+    pub fn all_lead_to(&self, states: &States, target: &States, region: &States) -> Budgeted<bool> {
+        let (mut flood, mut unmet) = (Flood::from(target.clone()), states.clone());
+        loop {
+            unmet = self.minus(&unmet, flood.frontier())?;
+            if unmet.is_empty() || !flood.spread(self, Direction::Backwards, Some(region))? {
+                return Ok(unmet.is_empty());
             }
-            unreachable!("there are fewer states than turns")
-        };
-        let on_cycle = self.union(cycle.iter().map(|point| self.only(point)))?;
-        let mut path = self.follow(&self.approach(start, within, &on_cycle)?)?.expect(STAYS);
-        let (entry, there) = (path.len() - 1, self.only(&path[path.len() - 1]));
-        let turn = cycle.iter().position(|point| there.contains(point)).expect(STAYS);
-        cycle.rotate_left(turn + 1);
-        path.extend(cycle);
-        Ok((path, entry))
+        }
     }
 }

@@ -6,7 +6,7 @@ use sfc_model::circuit::Lit;
 use sfc_model::trace::{Claim, Run};
 
 use super::Machine;
-use super::{Point, Ring, States};
+use super::Point;
 use crate::bdd::{self, Level};
 use crate::encode::{Block, Encoding, Kind};
 use crate::limits::Budgeted;
@@ -57,22 +57,6 @@ impl Machine<'_> {
         Ok(Run { readings: readings.collect(), repeats, loops_to: None, claims: claims.collect() })
     }
 
-    /// A run through `rings` to the first that meets `target`, if any does. `finale` is as for [`Self::run`].
-    pub fn shortest_run(
-        &self,
-        rings: &[Ring],
-        target: &States,
-        finale: Option<&[Lit]>,
-    ) -> Budgeted<Option<Run<'static>>> {
-        for (depth, ring) in rings.iter().enumerate() {
-            if self.meets(&ring.states, target)? {
-                let path = self.follow(&self.arrive(rings[..=depth].to_vec(), target)?)?;
-                return path.map(|path| self.run(&path, finale)).transpose();
-            }
-        }
-        Ok(None)
-    }
-
     /// The run along a path whose last state is also the one at `entry`.
     pub fn endless_run(&self, path: &[Point], entry: usize) -> Budgeted<Run<'static>> {
         // A trace's states have their inputs, so its loop starts with the first scan of the cycle.
@@ -85,9 +69,9 @@ impl Machine<'_> {
         for &block in &self.blocks {
             let condition = match self.encoding.blocks[block] {
                 Block::State { .. } => {
-                    &self.encoding.part(block)?.cases[self.encoding.value(block, &to.values)]
+                    &self.encoding.update(block)?.cases[self.encoding.value(block, &to.values)]
                 }
-                Block::Wire(_) => &self.encoding.part(block)?.relation,
+                Block::Wire(_) => &self.encoding.update(block)?.relation,
                 Block::Input(_) => continue,
             };
             demands.extend(Some(self.given(condition, from, to)).filter(|demand| !demand.is_true()));

@@ -59,7 +59,11 @@ impl Relation {
     }
 
     pub(super) fn log_size(&self) {
-        tracing::info!(pieces = self.pieces.len(), nodes = self.pieces.iter().map(Bdd::size).sum::<usize>());
+        tracing::info!(pieces = self.pieces.len(), nodes = self.nodes());
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.pieces.iter().map(Bdd::size).sum()
     }
 
     /// `set` and the relation, with each `hidden` level quantified out as soon as no piece is left that has it.

@@ -1,6 +1,6 @@
 //! Sets of states and single states. They are over current bits only, whatever happens within an image.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
 use num_bigint::BigUint;
@@ -60,11 +60,32 @@ impl Machine<'_> {
     }
 
     pub fn meets(&self, a: &States, b: &States) -> Budgeted<bool> {
-        Ok(!self.and(a, b)?.is_empty())
+        self.encoding.bdds.meets(&a.0, &b.0)
     }
 
     pub fn is_subset(&self, a: &States, b: &States) -> Budgeted<bool> {
         Ok(self.minus(a, b)?.is_empty())
+    }
+
+    /// What of `set` is `within`, if that is given.
+    pub fn confine(&self, set: States, within: Option<&States>) -> Budgeted<States> {
+        match within {
+            Some(within) => self.and(&set, within),
+            None => Ok(set),
+        }
+    }
+
+    /// A state of both, found without building their intersection.
+    pub fn pick_common(&self, set: &States, other: &Bdd) -> Budgeted<Option<Point>> {
+        let values = self.encoding.bdds.common(&set.0, other)?;
+        Ok(values.map(|values| Point { values, held_for: 0 }))
+    }
+
+    /// The state among `values`, without any reading.
+    pub fn point_of(&self, values: &[bool]) -> Point {
+        let mut point = Point { values: vec![false; values.len()], held_for: 0 };
+        self.current_bits().for_each(|bit| point.values[bit] = values[bit]);
+        point
     }
 
     pub fn pick(&self, set: &States) -> Option<Point> {
@@ -119,15 +140,25 @@ impl Machine<'_> {
         Point { values, held_for: 0 }
     }
 
+    /// A latch outside the cone is not.
     pub fn is_set(&self, point: &Point, latch: LatchId) -> bool {
         let (block, value) = self.encoding.blocks.code_of(latch);
-        self.encoding.value(block, &point.values) == value
+        self.encoding.has(block) && self.encoding.value(block, &point.values) == value
     }
 
     /// For each of `targets`, whether `set` has a state of it.
     pub fn meets_each(&self, set: &States, targets: &[&States]) -> Budgeted<Vec<bool>> {
-        let supports: Vec<_> = targets.iter().map(|target| bdd::support(&target.0)).collect();
-        self.for_each_view(set, &supports, |index, view| self.meets(view, targets[index]))
+        self.encoding.bdds.meets_each(&set.0, &Vec::from_iter(targets.iter().map(|it| &it.0)))
+    }
+
+    /// For each of `goals`, whether `set` has a state in which some reading makes it true.
+    pub fn meets_goals<'g>(
+        &self,
+        set: &States,
+        goals: impl Iterator<Item = &'g [Lit]>,
+    ) -> Budgeted<Vec<bool>> {
+        let targets: Vec<_> = goals.map(|goal| self.states(goal)).collect::<Budgeted<_>>()?;
+        self.meets_each(set, &Vec::from_iter(&targets))
     }
 
     /// Calls `look` for each list of levels, with a set that has the same projection on them as `set`.
@@ -143,7 +174,7 @@ impl Machine<'_> {
         let mut order: Vec<usize> = (0..supports.len()).collect();
         order.sort_by_key(|&index| supports[index].last());
         let mut seen: Vec<Option<T>> = supports.iter().map(|_| None).collect();
-        let mut pending = vec![(Rc::new(set.clone()), &order[..])];
+        let mut pending = vec![(Arc::new(set.clone()), &order[..])];
         while let Some((set, indices)) = pending.pop() {
             if indices.len() <= 3 || set.nodes() <= 32 {
                 for &index in indices {
@@ -152,7 +183,7 @@ impl Machine<'_> {
                 continue;
             }
             let read: Levels = indices.iter().flat_map(|&index| &supports[index]).copied().collect();
-            let set = Rc::new(States(self.encoding.bdds.exists(&set.0, |level| !read.contains(level))?));
+            let set = Arc::new(States(self.encoding.bdds.exists(&set.0, |level| !read.contains(level))?));
             pending.extend(indices.chunks(indices.len().div_ceil(3)).map(|third| (set.clone(), third)));
         }
         Ok(seen.into_iter().flatten().collect())

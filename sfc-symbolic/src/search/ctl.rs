@@ -7,6 +7,7 @@ use sfc_model::circuit::{Lit, Word};
 use sfc_model::{Expr, Formula, Quantifier};
 
 use super::Search;
+use super::closures::Region;
 use crate::limits::Budgeted;
 use crate::machine::{Pace, States};
 
@@ -48,7 +49,7 @@ pub(super) struct Ctl<'s, 'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn ctl<'s>(&'s self, atoms: &'s Atoms<'a>) -> Budgeted<Ctl<'s, 'a>> {
-        let encoding = &self.machine.encoding;
+        let encoding = &self.machine().encoding;
         let is_in_cone = |it: &&Expr| {
             encoding
                 .blocks
@@ -64,13 +65,13 @@ impl<'a> Search<'a> {
             .collect();
         let fairness = constraints
             .iter()
-            .map(|constraint| self.machine.states(&[atoms.lits[constraint]]))
+            .map(|constraint| self.machine().states(&[atoms.lits[constraint]]))
             .collect::<Budgeted<_>>()?;
-        let fair = self.fair.get().unwrap_or(&self.reachable).clone();
+        let fair = self.fair.get().unwrap_or(&self.reachable.states).clone();
         let mut ctl = Ctl { search: self, atoms, constraints, fairness, fair };
         // Time can always pass, so only the spec's constraints can leave a state without a fair path.
         if self.fair.get().is_none() && !atoms.fairness.is_empty() {
-            ctl.fair = ctl.globally(self.reachable.clone(), None)?;
+            ctl.fair = ctl.globally(self.reachable.states.clone(), None)?;
             self.fair.get_or_init(|| ctl.fair.clone());
         }
         Ok(ctl)
@@ -79,7 +80,7 @@ impl<'a> Search<'a> {
     /// Whether any state has a fair path, and whether all reachable ones have.
     pub fn has_fair_paths(&self, atoms: &Atoms<'a>) -> Budgeted<(bool, bool)> {
         let fair = self.ctl(atoms)?.fair;
-        Ok((!fair.is_empty(), self.machine.is_subset(&self.reachable, &fair)?))
+        Ok((!fair.is_empty(), self.machine().is_subset(&self.reachable.states, &fair)?))
     }
 }
 
@@ -126,9 +127,10 @@ impl<'a> Ctl<'_, 'a> {
     }
 
     fn make(&self, shape: Shape<'a>) -> Budgeted<Part<'a>> {
-        let Search { machine, reachable, .. } = self.search;
+        let (Search { closures, reachable: closed, .. }, machine) = (self.search, self.search.machine());
+        let reachable = &closed.states;
         let states = match &shape {
-            Shape::Atom(atom) => machine.and(reachable, &machine.states(&[self.atoms.lits[atom]])?)?,
+            Shape::Atom(atom) => States(machine.encoding.select(&reachable.0, self.atoms.lits[atom])?),
             Shape::Not(inner) => machine.minus(reachable, &inner.states)?,
             Shape::And(all) => {
                 all.iter().try_fold(reachable.clone(), |set, part| machine.and(&set, &part.states))?
@@ -137,10 +139,16 @@ impl<'a> Ctl<'_, 'a> {
                 machine.minus(&machine.or(&set, &part.states)?, &machine.and(&set, &part.states)?)
             })?,
             Shape::Next(inner) => {
-                machine.and(reachable, &machine.preimage(&machine.and(&inner.states, &self.fair)?)?)?
+                closures.leading_into(reachable, &machine.and(&inner.states, &self.fair)?)?
             }
             Shape::Until(hold, goal) => {
-                machine.backward(machine.and(&goal.states, &self.fair)?, &hold.states)?
+                let target = machine.and(&goal.states, &self.fair)?;
+                let within = machine.or(&hold.states, &target)?;
+                let is_free = machine.is_subset(reachable, &within)?;
+                closures.backward(
+                    target,
+                    if is_free { Region::Closed(closed) } else { Region::Within(&within) },
+                )?
             }
             Shape::Globally(inner) => self.globally(inner.states.clone(), None)?,
         };
@@ -150,7 +158,8 @@ impl<'a> Ctl<'_, 'a> {
     /// `EG set` on fair paths, by Emerson and Lei's fixpoint. `needed` is a set that every fair path meets
     /// again and again, if one is known: once that is gone, so is the rest.
     pub(super) fn globally(&self, mut set: States, needed: Option<&States>) -> Budgeted<States> {
-        let (machine, mut pace) = (&*self.search.machine, Pace::default());
+        let (machine, mut pace) = (self.search.machine(), Pace::default());
+        let closures = &self.search.closures;
         loop {
             if let Some(effort) = pace.tick(machine) {
                 let endless = machine.endless(&set, effort)?;
@@ -162,10 +171,10 @@ impl<'a> Ctl<'_, 'a> {
             {
                 return machine.union([]);
             }
-            let mut kept = machine.and(&set, &machine.preimage(&set)?)?;
+            let mut kept = closures.leading_into(&set, &set)?;
             for constraint in &self.fairness {
-                let leading = machine.backward(machine.and(&kept, constraint)?, &kept)?;
-                kept = machine.and(&kept, &machine.preimage(&leading)?)?;
+                let leading = closures.backward(machine.and(&kept, constraint)?, Region::Within(&kept))?;
+                kept = closures.leading_into(&leading, &leading)?;
             }
             if machine.is_subset(&set, &kept)? {
                 return Ok(kept);

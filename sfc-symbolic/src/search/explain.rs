@@ -4,24 +4,30 @@ use sfc_model::Formula;
 use sfc_model::circuit::Lit;
 use sfc_model::trace::{Claim, Run};
 
-use super::Search;
 use super::ctl::{Atoms, Ctl, Labelled, Shape};
+use super::paths::Approach;
+use super::{Closures, Search};
 use crate::limits::Budgeted;
-use crate::machine::{Machine, Point, Ring, States};
+use crate::machine::{Point, States};
 
 /// A path, as it is put together from its end.
-struct Evidence<'a> {
-    path: Vec<Point>,
+pub(super) struct Evidence<'a> {
+    pub path: Vec<Point>,
     /// The last state is also the one this many scans earlier.
     period: Option<usize>,
     claims: Vec<Claim<'a>>,
 }
 
 impl Evidence<'_> {
-    /// With a way through `rings` before it, and how many states that has added.
-    fn after(mut self, machine: &Machine, rings: &[Ring]) -> Budgeted<(Self, usize)> {
+    /// The states of its loop.
+    pub fn lap(&self) -> impl Iterator<Item = &Point> {
+        self.path.iter().rev().take(self.period.unwrap_or(0))
+    }
+
+    /// With a way through `approach` before it, and how many states that has added.
+    fn after(mut self, closures: &Closures, approach: &Approach) -> Budgeted<(Self, usize)> {
         let own = self.path.len();
-        self.path = machine.lead_to(rings, self.path)?;
+        self.path = closures.lead_to(approach, self.path)?;
         let lead = self.path.len() - own;
         for claim in &mut self.claims {
             if let Claim::Value(index, ..) | Claim::Always(index, ..) = claim {
@@ -47,71 +53,36 @@ impl<'a> Search<'a> {
     ) -> Budgeted<Option<(bool, Option<Run<'a>>)>> {
         let mut ctl = self.ctl(atoms)?;
         for &constraint in fairness {
-            ctl.fairness.push(self.machine.states(&[constraint])?);
+            ctl.fairness.push(self.machine().states(&[constraint])?);
         }
-        let is_harmless = self.machine.is_subset(&ctl.fair, &ctl.globally(self.reachable.clone(), None)?)?;
+        let is_harmless =
+            self.machine().is_subset(&ctl.fair, &ctl.globally(self.reachable.states.clone(), None)?)?;
         is_harmless.then(|| self.judge_by(&ctl, formula)).transpose()
     }
 
     /// `AX formula`
     pub fn holds_after_scans(&self, formula: &'a Formula, atoms: &Atoms<'a>) -> Budgeted<bool> {
         let ctl = self.ctl(atoms)?;
-        let later = self.machine.and(&self.machine.image(&self.rings[0].states)?, &ctl.fair)?;
-        self.machine.is_subset(&later, &ctl.label(formula)?.states)
+        let later = self.machine().and(&self.machine().image(&self.initial)?, &ctl.fair)?;
+        self.machine().is_subset(&later, &ctl.label(formula)?.states)
     }
 
     fn judge_by(&self, ctl: &Ctl<'_, 'a>, formula: &'a Formula) -> Budgeted<(bool, Option<Run<'a>>)> {
         let labelled = ctl.label(formula)?;
-        let failing = self.machine.minus(&self.rings[0].states, &labelled.states)?;
+        let failing = self.machine().minus(&self.initial, &labelled.states)?;
         let holds = failing.is_empty();
         if holds && !labelled.needs_path(true) {
             return Ok((true, None));
         }
-        let evidence = ctl.show(&labelled, holds, if holds { &self.rings[0].states } else { &failing })?;
+        let evidence = ctl.show(&labelled, holds, if holds { &self.initial } else { &failing })?;
         let shows_something = !evidence.claims.is_empty() || evidence.path.len() > 1;
         Ok((holds, shows_something.then(|| self.finish(evidence)).transpose()?))
     }
 
-    /// `AG AF p` for each `p`: none if it holds, or else which of the returned runs avoids it for ever.
-    ///
-    /// One run refutes all that its loop misses. And one that holds cuts short the next one's fixpoint.
-    pub fn inevitable(
-        &self,
-        goals: &[Lit],
-        atoms: &Atoms<'a>,
-    ) -> Budgeted<(Vec<Option<usize>>, Vec<Run<'a>>)> {
-        let (ctl, machine) = (self.ctl(atoms)?, &self.machine);
-        let targets: Vec<_> = goals.iter().map(|&goal| machine.states(&[goal])).collect::<Budgeted<_>>()?;
-        let (mut refuted, mut runs, mut proved) = (vec![None; goals.len()], Vec::new(), None);
-        for (index, target) in targets.iter().enumerate() {
-            if refuted[index].is_some() {
-                continue;
-            }
-            let avoiding = ctl.globally(machine.minus(&self.reachable, target)?, proved)?;
-            if avoiding.is_empty() {
-                proved = Some(target);
-                continue;
-            }
-            let approach = machine.approach(&self.rings[0].states, &self.reachable, &avoiding)?;
-            let mut evidence = ctl.forever(approach.arrival(), &avoiding)?;
-            let lap = evidence.path.iter().rev().take(evidence.period.unwrap_or(0));
-            let met = machine.meets_each(
-                &machine.union(lap.map(|point| machine.only(point)))?,
-                &targets.iter().collect::<Vec<_>>(),
-            )?;
-            for (refuted, _) in refuted.iter_mut().zip(met).filter(|&(_, met)| !met) {
-                refuted.get_or_insert(runs.len());
-            }
-            evidence.path = machine.lead_to(&approach.rings, evidence.path)?;
-            runs.push(self.finish(evidence)?);
-        }
-        Ok((refuted, runs))
-    }
-
-    fn finish(&self, Evidence { path, period, claims }: Evidence<'a>) -> Budgeted<Run<'a>> {
+    pub(super) fn finish(&self, Evidence { path, period, claims }: Evidence<'a>) -> Budgeted<Run<'a>> {
         let mut run: Run<'a> = match period {
-            Some(period) => self.machine.endless_run(&path, path.len() - 1 - period)?,
-            None => self.machine.run(&path, None)?,
+            Some(period) => self.machine().endless_run(&path, path.len() - 1 - period)?,
+            None => self.machine().run(&path, None)?,
         };
         run.claims.extend(claims);
         Ok(run)
@@ -154,7 +125,7 @@ impl<'a> Ctl<'_, 'a> {
     /// A path from one of `start`, in all of which `formula` has `value`, that shows as much of why as one
     /// path can.
     fn show(&self, formula: &Labelled<'a>, value: bool, start: &States) -> Budgeted<Evidence<'a>> {
-        let machine = &*self.search.machine;
+        let (machine, closures) = (self.search.machine(), &self.search.closures);
         let mut evidence = match (&formula.shape, value) {
             (Shape::Not(inner), _) => return self.show(inner, !value, start),
             (Shape::And(all), true) if formula.needs_path(true) => {
@@ -165,13 +136,16 @@ impl<'a> Ctl<'_, 'a> {
             (Shape::Xor(all), _) => self.show_one(all, &[true, false], start)?,
             (Shape::Next(inner), true) => {
                 let after = machine.and(&machine.image(start)?, &machine.and(&inner.states, &self.fair)?)?;
-                self.show(inner, true, &after)?.after(machine, &[start.clone().into(), after.into()])?.0
+                self.show(inner, true, &after)?
+                    .after(closures, &Approach::Rings(vec![start.clone().into(), after.into()]))?
+                    .0
             }
             (Shape::Until(hold, goal), true) => {
-                let approach =
-                    machine.approach(start, &hold.states, &machine.and(&goal.states, &self.fair)?)?;
+                let is_free = machine.is_subset(&self.search.reachable.states, &hold.states)?;
+                let within = Some(&hold.states).filter(|_| !is_free);
+                let approach = closures.approach(start, within, &machine.and(&goal.states, &self.fair)?)?;
                 let (mut whole, lead) =
-                    self.show(goal, true, approach.arrival())?.after(machine, &approach.rings)?;
+                    self.show(goal, true, approach.arrival())?.after(closures, &approach)?;
                 for (atom, value) in hold.implied(true) {
                     whole.claims.extend((0..lead).map(|index| Claim::Value(index, atom, value)));
                 }
@@ -199,7 +173,7 @@ impl<'a> Ctl<'_, 'a> {
         values: &[bool],
         start: &States,
     ) -> Budgeted<Evidence<'a>> {
-        let machine = &*self.search.machine;
+        let machine = self.search.machine();
         let mut choices: Vec<_> =
             parts.iter().flat_map(|part| values.iter().map(move |&value| (part, value))).collect();
         choices.sort_by_key(|&(part, value)| (!part.needs_path(value), part.is_temporal()));
@@ -214,11 +188,11 @@ impl<'a> Ctl<'_, 'a> {
     }
 
     fn stay(&self, start: &States) -> Evidence<'a> {
-        Evidence { path: Vec::from_iter(self.search.machine.pick(start)), period: None, claims: Vec::new() }
+        Evidence { path: Vec::from_iter(self.search.machine().pick(start)), period: None, claims: Vec::new() }
     }
 
-    fn forever(&self, start: &States, within: &States) -> Budgeted<Evidence<'a>> {
-        let (path, entry) = self.search.machine.lasso(start, within, &self.fairness)?;
+    pub(super) fn forever(&self, start: &States, within: &States) -> Budgeted<Evidence<'a>> {
+        let (path, entry) = self.search.closures.lasso(start, within, &self.fairness)?;
         let claims = self.constraints.iter().map(|&constraint| Claim::Recurs(constraint)).collect();
         Ok(Evidence { period: Some(path.len() - 1 - entry), path, claims })
     }

@@ -7,10 +7,10 @@ use fixedbitset::FixedBitSet;
 use sfc_model::Digit;
 use sfc_model::circuit::Lit;
 
-use super::lifting::Walk;
 use super::program::Slot;
 use super::tree::{Facts, Tree};
 use super::{Lanes, Simulator, everywhere};
+use crate::engine::Witness;
 use crate::induction::{Induction, Way};
 use crate::limits::{Budgeted, Exhausted};
 
@@ -39,7 +39,7 @@ pub(crate) struct Explorer<'a> {
     levers: Vec<Lever>,
     random: Rng,
     pub(super) values: Vec<Lanes>,
-    pub steps_left: u64,
+    pub work_left: u64,
 }
 
 impl<'a> Explorer<'a> {
@@ -62,7 +62,7 @@ impl<'a> Explorer<'a> {
         }
         levers.retain(|lever| !lever.setting.is_empty());
         let values = vec![0; program.slots()];
-        Ok(Explorer { simulator, levers, random: Rng::with_seed(seed.into()), values, steps_left: 0 })
+        Ok(Explorer { simulator, levers, random: Rng::with_seed(seed.into()), values, work_left: 0 })
     }
 
     /// The literal of each latch, by its position.
@@ -110,10 +110,10 @@ impl<'a> Explorer<'a> {
         induction: &mut Induction,
         goal: &[Lit],
     ) -> Budgeted<Option<(usize, FixedBitSet)>> {
-        let mut steps = self.steps_left;
+        let mut steps = self.work_left;
         induction.learn_constants(self.literals(&tree.constants()), steps)?;
         let way = induction.reach(goal, &|cube| tree.find(&self.facts(cube)), &mut steps);
-        self.steps_left = steps;
+        self.work_left = steps;
         let Some(Way { mut known, readings }) = way? else { return Ok(None) };
         let inputs = &self.simulator.program.inputs;
         let mut readings: Vec<_> =
@@ -157,8 +157,8 @@ impl<'a> Explorer<'a> {
 
     pub(super) fn spend(&mut self, evaluations: u64) -> Budgeted<()> {
         let steps = evaluations * (128 + self.values.len() as u64 / GATES_A_STEP);
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or(Exhausted::Effort)?;
-        if self.steps_left % STEPS_A_POLL < steps { self.simulator.supervisor.permit(0) } else { Ok(()) }
+        self.work_left = self.work_left.checked_sub(steps).ok_or(Exhausted::Effort)?;
+        if self.work_left % STEPS_A_POLL < steps { self.simulator.supervisor.permit(0) } else { Ok(()) }
     }
 
     /// Tries 64 scans from one node, and adds what is new. Returns that node, unless the tree is grown out.
@@ -240,15 +240,14 @@ impl<'a> Explorer<'a> {
     }
 
     /// From power-up to `node`, and one scan more with the `last` reading.
-    pub fn walk(&self, tree: &Tree, node: usize, last: &FixedBitSet) -> Walk {
-        let (mut scans, mut reading) = (Vec::new(), last);
-        for it in tree.ancestors(node).map(|at| &tree.nodes[at]) {
-            scans.push(leaves(reading, &it.state));
-            reading = &it.reading;
-        }
-        let root = tree.ancestors(node).last().unwrap_or(node);
-        scans.reverse();
-        Walk { power_up: leaves(reading, &tree.nodes[root].state), scans }
+    pub fn witness(&self, tree: &Tree, node: usize, last: &FixedBitSet) -> Witness {
+        let raised = |reading: &FixedBitSet| {
+            reading.ones().map(|input| self.simulator.program.inputs[input].1).collect()
+        };
+        let backwards = [last].into_iter().chain(tree.ancestors(node).map(|at| &tree.nodes[at].reading));
+        let mut readings: Vec<_> = backwards.map(raised).collect();
+        readings.reverse();
+        Witness::ending(readings)
     }
 }
 

@@ -1,19 +1,20 @@
-//! From a hit to a run that a person can read: an input changes only where the outcome depends on it.
+//! From a witness to a run that a person can read: an input changes only where the outcome depends on it.
 
 use sfc_model::trace::{Claim, Run};
 
 use super::program::Slot;
-use super::{Hit, Lanes, Simulator};
+use super::{Lanes, Simulator};
+use crate::engine::Witness;
 use crate::limits::Budgeted;
 
 /// What a run is to show.
 #[derive(Clone, Copy)]
-pub(crate) enum Purpose {
+pub(crate) enum Ending {
     /// The first goal is true of its last state.
     State,
     /// The first goal is true of its last scan.
     Scan,
-    /// It ends in the very state of the hit.
+    /// It ends in the very state of the witness.
     Arrival,
 }
 
@@ -34,35 +35,45 @@ pub(super) enum Spare {
 }
 
 impl Simulator<'_> {
-    /// From power-up to `hit`.
-    pub fn walk(&self, hit: Hit) -> Budgeted<Walk> {
-        let leaves = 0..self.program.latch_slots().end;
-        let lane =
-            |values: &[Lanes]| values.iter().map(|lanes| lanes >> hit.lane & 1 == 1).collect::<Vec<_>>();
-        let (mut scans, mut power_up) = (Vec::new(), Vec::new());
-        self.play(hit.episode, |moment| {
-            if moment.scan == 0 {
-                power_up = [vec![false], lane(moment.first_reading), lane(moment.latches())].concat();
+    /// The scans of `witness`, as this cone sees them.
+    pub fn follow(&self, witness: &Witness) -> Budgeted<Walk> {
+        let program = &self.program;
+        let (mut values, mut walk) =
+            (vec![0; program.slots()], Walk { power_up: Vec::new(), scans: Vec::new() });
+        for (index, raised) in witness.run.readings[..witness.state + 2].iter().enumerate() {
+            self.supervisor.permit(0)?;
+            let leaves =
+                |values: &[Lanes]| values[..program.latch_slots().end].iter().map(|it| it & 1 == 1).collect();
+            values[program.input_slots()].fill(0);
+            let positions =
+                raised.iter().filter_map(|digit| program.inputs.binary_search_by_key(digit, |it| it.1).ok());
+            positions.for_each(|position| values[program.input_slots()][position] = Lanes::MAX);
+            walk.scans.extend((index > 0).then(|| leaves(&values)));
+            program.evaluate(&mut values, 0..program.input_gates().end);
+            let after =
+                program.latches.iter().map(|latch| if index > 0 { latch.next } else { latch.initial });
+            let state: Vec<_> = after.map(|slot| slot.of(&values)).collect();
+            values[program.latch_slots()].copy_from_slice(&state);
+            if index == 0 {
+                walk.power_up = leaves(&values);
             }
-            scans.push(lane(&moment.values[leaves.clone()]));
-            moment.scan < hit.scan
-        })?;
-        Ok(Walk { power_up, scans })
+        }
+        Ok(walk)
     }
 
-    pub fn lift(&self, Walk { power_up, scans }: &Walk, purpose: Purpose) -> Budgeted<Run<'static>> {
+    pub fn lift(&self, Walk { power_up, scans }: &Walk, ending: Ending) -> Budgeted<Run<'static>> {
         let (program, last) = (&self.program, scans.len() - 1);
         // Backwards: which inputs and latches of each scan the needs of the next one rest on.
         let assumed = || program.assumptions.iter().map(|&(slot, _)| slot);
         let mut inputs_needed = Vec::new();
-        let mut latches_needed = vec![matches!(purpose, Purpose::Arrival); program.latches.len()];
+        let mut latches_needed = vec![matches!(ending, Ending::Arrival); program.latches.len()];
         let mut step_back = |leaves: &[bool], roots: Vec<Slot>, latches_needed: &mut [bool]| {
             let needed = self.justify(leaves, roots, Spare::Inputs);
             latches_needed.copy_from_slice(&needed[program.latch_slots()]);
             inputs_needed.push(needed[program.input_slots()].to_vec());
         };
-        match purpose {
-            Purpose::Arrival => step_back(&scans[last], Vec::new(), &mut latches_needed.clone()),
+        match ending {
+            Ending::Arrival => step_back(&scans[last], Vec::new(), &mut latches_needed.clone()),
             _ => step_back(
                 &scans[last],
                 program.goals[0].iter().copied().chain(assumed()).collect(),
@@ -89,10 +100,10 @@ impl Simulator<'_> {
                 program.inputs.iter().zip(&held).filter(|(_, held)| **held).map(|(it, _)| it.1).collect(),
             );
         }
-        if !matches!(purpose, Purpose::Scan) {
+        if !matches!(ending, Ending::Scan) {
             run.readings.pop();
         }
-        if let Purpose::Arrival = purpose {
+        if let Ending::Arrival = ending {
             let state = program.latches.iter().zip(&scans[last][program.latch_slots()]);
             run.claims.extend(state.map(|(latch, &value)| Claim::Bit(last, latch.bit, value)));
         }

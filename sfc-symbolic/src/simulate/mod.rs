@@ -5,6 +5,7 @@
 mod cubes;
 mod driver;
 mod explorer;
+mod hunt;
 mod lifting;
 mod program;
 mod shortening;
@@ -12,7 +13,7 @@ mod tree;
 
 use driver::{Driver, ONCE};
 pub(crate) use explorer::{Explorer, Setting};
-pub(crate) use lifting::{Purpose, Walk};
+pub(crate) use lifting::{Ending, Walk};
 use program::{Program, Slot};
 use sfc_model::circuit::{Circuit, LatchId, Lit};
 pub(crate) use tree::{Facts, Tree};
@@ -25,6 +26,10 @@ pub(crate) type Lanes = u64;
 
 /// An episode ends when no latch has been set for the first time in this many scans, and a quarter of all so far.
 const PATIENCE: usize = 16;
+/// It also ends after so many scans, and so many more for each latch, times its number. Rare finds can otherwise keep one
+/// going for 300,000 scans on 200 steps.
+const SCANS: usize = 256;
+const SCANS_A_LATCH: usize = 4;
 /// Gates to evaluate between two questions to the supervisor.
 const GATES_A_POLL: usize = 1 << 20;
 
@@ -91,28 +96,6 @@ impl<'a> Simulator<'a> {
         self.program.latches.partition_point(|other| other.id < latch)
     }
 
-    /// Plays the `episodes` until each goal has been hit, and returns the first hit of each.
-    pub fn hunt(&self, episodes: std::ops::Range<u64>) -> Budgeted<Vec<Option<Hit>>> {
-        let mut hits = vec![None; self.program.goals.len()];
-        let mut open: Vec<_> = (0..hits.len()).collect();
-        for episode in episodes {
-            if open.is_empty() {
-                break;
-            }
-            self.play(episode, |moment| {
-                open.retain(|&goal| {
-                    let lanes = moment.goal(goal);
-                    if lanes != 0 {
-                        hits[goal] = Some(Hit { episode, scan: moment.scan, lane: lanes.trailing_zeros() });
-                    }
-                    lanes == 0
-                });
-                !open.is_empty()
-            })?;
-        }
-        Ok(hits)
-    }
-
     /// Shows `watch` each scan, until it returns false or the episode finds nothing new.
     pub fn play(&self, episode: u64, mut watch: impl FnMut(&Moment) -> bool) -> Budgeted<()> {
         let program = &self.program;
@@ -130,7 +113,7 @@ impl<'a> Simulator<'a> {
         // The runs that fire each transition once are slow and sure, so what is new to them is news too.
         let mut unseen = [Lanes::MAX, ONCE].map(|lanes| (lanes, Vec::from_iter(0..state.len())));
         let (patience, mut last_news) = (PATIENCE << (episode + 1).ilog2(), 0);
-        for scan in 0.. {
+        for scan in 0..(SCANS + SCANS_A_LATCH * state.len()).saturating_mul(1 + episode as usize) {
             if scan % (1 + GATES_A_POLL / values.len()) == 0 {
                 self.supervisor.permit(0)?;
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Lanes, Purpose, Simulator, Walk, everywhere};
+use super::{Ending, Lanes, Simulator, Walk, everywhere};
 use crate::limits::Budgeted;
 
 /// The most gates that are evaluated for one walk.
@@ -11,8 +11,8 @@ const EFFORT: usize = 30_000_000;
 const SHORT: usize = 8;
 
 impl Simulator<'_> {
-    /// Leaves out stretches of scans for as long as the rest serves `purpose`: long ones first, and 64 tried at once.
-    pub fn shorten(&self, mut walk: Walk, purpose: Purpose) -> Budgeted<Walk> {
+    /// Leaves out stretches of scans for as long as the rest serves `ending`: long ones first, and 64 tried at once.
+    pub fn shorten(&self, mut walk: Walk, ending: Ending) -> Budgeted<Walk> {
         let (mut effort, mut length) = (EFFORT, walk.scans.len() - 1);
         let mut next = 0;
         while length > 0 && walk.scans.len() > SHORT {
@@ -25,28 +25,28 @@ impl Simulator<'_> {
                 continue;
             }
             effort = left;
-            match cuts.get(self.play_without(&walk, &cuts, purpose, |_, _| {}).trailing_zeros() as usize) {
-                Some(cut) => (walk, next) = (self.without(&walk, cut, purpose), cut.start),
+            match cuts.get(self.play_without(&walk, &cuts, ending, |_, _| {}).trailing_zeros() as usize) {
+                Some(cut) => (walk, next) = (self.without(&walk, cut, ending), cut.start),
                 None => next += cuts.len(),
             }
         }
         Ok(walk)
     }
 
-    fn without(&self, walk: &Walk, cut: &Range<usize>, purpose: Purpose) -> Walk {
+    fn without(&self, walk: &Walk, cut: &Range<usize>, ending: Ending) -> Walk {
         let mut scans = Vec::new();
-        self.play_without(walk, std::slice::from_ref(cut), purpose, |scan, leaves| {
+        self.play_without(walk, std::slice::from_ref(cut), ending, |scan, leaves| {
             scans.extend((!cut.contains(&scan)).then(|| leaves.iter().map(|it| it & 1 == 1).collect()))
         });
         Walk { power_up: walk.power_up.clone(), scans }
     }
 
-    /// Each run leaves out one of the `cuts`, which spare the last scan. Returns those that still serve `purpose`.
+    /// Each run leaves out one of the `cuts`, which spare the last scan. Returns those that still serve `ending`.
     fn play_without(
         &self,
         walk: &Walk,
         cuts: &[Range<usize>],
-        purpose: Purpose,
+        ending: Ending,
         mut watch: impl FnMut(usize, &[Lanes]),
     ) -> Lanes {
         let (program, last) = (&self.program, walk.scans.len() - 1);
@@ -68,8 +68,8 @@ impl Simulator<'_> {
                 values[program.latch_slots()].copy_from_slice(&state);
             }
         }
-        match purpose {
-            Purpose::Arrival => program
+        match ending {
+            Ending::Arrival => program
                 .latch_slots()
                 .fold(allowed, |lanes, place| lanes & !(values[place] ^ everywhere(walk.scans[last][place]))),
             _ => program.goals[0].iter().fold(allowed, |lanes, slot| lanes & slot.of(&values)),

@@ -89,10 +89,14 @@ impl Play {
         let mut scans = 0;
         for (index, frame) in frames.iter().enumerate() {
             let before = index.checked_sub(1).map(|it| &frames[it]);
-            for &step in before.iter().flat_map(|it| it.state.ready.difference(&frame.state.ready)) {
+            for step in before
+                .iter()
+                .flat_map(|it| it.state.ready.iter())
+                .filter(|it| !frame.state.ready.contains(it))
+            {
                 play.set(step, Token::Idle);
             }
-            for &step in &frame.state.ready {
+            for step in frame.state.ready.iter() {
                 play.set(step, if frame.state.has_x(unit, step) { Token::Active } else { Token::Paused });
             }
             scans += frame.repeat;

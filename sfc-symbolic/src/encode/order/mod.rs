@@ -4,11 +4,14 @@
 //! first, the rest is laid out along its length, and of several such layouts the narrowest is kept.
 
 mod graph;
+mod hypergraph;
+mod search;
 
 use std::cmp::Reverse;
 
 use graph::Graph;
 use rustc_hash::FxHashMap;
+pub(crate) use search::{layouts_for_events, layouts_for_gates};
 
 use super::{Block, BlockId, Blocks};
 
@@ -17,8 +20,8 @@ const GLOBAL: usize = 4;
 /// Global inputs go above their readers, unless a reader has more of them than this to choose from.
 const FEW: usize = 6;
 
-/// `cone` is sorted.
-pub(super) fn arrange(blocks: &Blocks, cone: &[BlockId]) -> Vec<BlockId> {
+/// `cone` is sorted. If a `layout` of its state is given, only the rest is fitted in.
+pub(super) fn arrange(blocks: &Blocks, cone: &[BlockId], layout: Option<&[BlockId]>) -> Vec<BlockId> {
     // Words that meet are laid out as one, and their bits are then interleaved, the most significant first.
     let mut leaders = FxHashMap::default();
     let mut leader =
@@ -63,7 +66,8 @@ pub(super) fn arrange(blocks: &Blocks, cone: &[BlockId]) -> Vec<BlockId> {
     let vertices: Vec<_> = vertices.into_iter().map(|at| cone[at]).collect();
 
     let mut position = vec![0; cone.len()];
-    for (place, block) in Graph::new(blocks, &vertices, &edges).layout().iter().enumerate() {
+    let layout = layout.map_or_else(|| Graph::new(blocks, &vertices, &edges).layout(), <[BlockId]>::to_vec);
+    for (place, block) in layout.iter().enumerate() {
         position[index(block)] = place;
     }
     let is_global = |at: usize| is_input(at) && readers[at].len() >= GLOBAL;

@@ -1,20 +1,44 @@
-//! Shows that a goal is impossible on the few blocks near it, with all others free.
+//! Localisation abstraction (Kurshan, 1994) shows that a goal is impossible on a window: the few blocks near it, with all others free.
 
 use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sfc_model::circuit::{Circuit, Lit, Node};
 
+use super::{Budget, Goals, Method};
 use crate::bdd;
 use crate::encode::{BlockId, Encoding};
+use crate::engine::Cone;
 use crate::limits::Budgeted;
 use crate::machine::{Machine, States};
 
 /// The most blocks of a window, and how many more for each step of its radius.
 const BLOCKS: usize = 6;
-/// Steps allowed for a window, for each of its values and each step of its radius.
-const STEPS_A_VALUE: u64 = 4_000;
+/// Work allowed for a window, for each of its values and each step of its radius.
+const WORK_A_VALUE: u64 = 4_000;
+
+pub(super) struct Localisation;
+
+impl<'a> Method<'a> for Localisation {
+    fn goals(&mut self, cone: &Cone<'a>, goals: &mut Goals, budget: Budget) -> Budgeted<()> {
+        // An invariant is as likely to hold as not. Of many goals, most are steps and transitions that are there to be reached.
+        if budget.is_glance && goals.asked.len() > 1 {
+            return Ok(());
+        }
+        let widest = if budget.is_glance { 1 } else { 2 + budget.round as usize };
+        cone.within(cone.for_bdds(budget.work), |machine| {
+            for radius in 0..=widest {
+                for at in goals.unanswered() {
+                    if cone.windows.exclude(&machine.encoding, goals.asked[at], radius)? {
+                        goals.answer(at, false, None);
+                    }
+                }
+            }
+            Ok(())
+        })
+    }
+}
 
 /// What is known so far.
 #[derive(Default)]
@@ -26,7 +50,7 @@ pub(crate) struct Windows {
 
 impl Windows {
     /// Whether the blocks within `radius` of `goal` rule it out. Each of its alternatives has a window of its own.
-    pub fn exclude(&self, encoding: &Rc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
+    pub fn exclude(&self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
         let alternatives = match goal {
             [only] => disjuncts(encoding.circuit, *only).into_iter().map(|lit| vec![lit]).collect(),
             _ => vec![goal.to_vec()],
@@ -42,7 +66,7 @@ impl Windows {
         Ok(true)
     }
 
-    fn exclude_one(&self, encoding: &Rc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
+    fn exclude_one(&self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
         let target = States(encoding.predicate(goal)?);
         let mut core: Vec<_> =
             bdd::support(&target.0).into_iter().map(|level| encoding.block_at(level)).collect();
@@ -58,7 +82,7 @@ impl Windows {
     }
 
     /// The states that no block's window of `radius` rules out.
-    pub fn superset(&self, encoding: &Rc<Encoding>, radius: usize) -> Budgeted<States> {
+    pub fn superset(&self, encoding: &Arc<Encoding>, radius: usize) -> Budgeted<States> {
         let mut views = Vec::new();
         for &block in encoding.order.iter().filter(|&&block| encoding.blocks[block].is_state()) {
             let window = encoding.blocks.around(&[block], radius, BLOCKS * (radius + 1));
@@ -69,7 +93,7 @@ impl Windows {
 
     fn reach(
         &self,
-        encoding: &Rc<Encoding>,
+        encoding: &Arc<Encoding>,
         window: Vec<BlockId>,
         radius: usize,
     ) -> Budgeted<Option<States>> {
@@ -79,9 +103,8 @@ impl Windows {
         // These are built first, for they serve other windows too.
         let parts = Machine::parts_within(encoding, &window)?;
         let values: usize = window.iter().map(|&block| encoding.blocks[block].values()).sum();
-        let reachable = encoding.bdds.attempt(STEPS_A_VALUE * (values * (radius + 1)) as u64, || {
-            let machine = Machine::within(encoding, &window, parts)?;
-            Ok(machine.forward(machine.initial()?, None)?.1)
+        let reachable = encoding.bdds.attempt(WORK_A_VALUE * (values * (radius + 1)) as u64, || {
+            Machine::within(encoding, &window, parts)?.reachable()
         })?;
         self.reachable.borrow_mut().insert(window, reachable.clone());
         Ok(reachable)

@@ -7,12 +7,12 @@
 use std::cell::RefMut;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 use sfc_model::circuit::Lit;
 use tracing::info_span;
 
-use super::Context;
-use super::recovery::Trap;
-use super::site::Site;
+use super::{Budget, Claims, Method};
+use crate::engine::{Cone, Context, Witness};
 use crate::induction::{Basin, Induction, Survey};
 use crate::limits::{Budgeted, Exhausted};
 use crate::search::Recovery;
@@ -28,7 +28,8 @@ const MANY: usize = 12;
 const FAILURES: u64 = 4;
 
 struct Cover<'s, 'a> {
-    site: &'s Site<'a>,
+    cone: &'s Cone<'a>,
+    known: &'s mut Covering,
     /// Its goals are each claim's `from` and `to`.
     explorer: Explorer<'a>,
     /// The open ones, then those of the form `AG EF q` that earlier rounds have proved.
@@ -39,7 +40,7 @@ struct Cover<'s, 'a> {
     /// For each of its nodes, the goals that are true there.
     labels: Vec<FixedBitSet>,
     /// What is left for growing it.
-    steps_to_grow: u64,
+    work_to_grow: u64,
     dens: Vec<Den<'a>>,
     expansions: usize,
     /// Of the claim in hand, once it has many cubes.
@@ -55,41 +56,75 @@ struct Den<'a> {
     induction: Induction<'a>,
 }
 
-impl Site<'_> {
-    pub(super) fn cover(
-        &self,
-        claims: &[Recovery],
+#[derive(Default)]
+pub(super) struct Covering {
+    /// The claims of the form `AG EF q` that it has proved.
+    recurring: Vec<Recovery>,
+    /// For each `q` that it has run out on: the cubes that are known to lead there.
+    unfinished: FxHashMap<Lit, Vec<Facts>>,
+}
+
+impl<'a> Method<'a> for Covering {
+    fn claims(&mut self, cone: &Cone<'a>, claims: &mut Claims, budget: Budget) -> Budgeted<()> {
+        // While it decides most of what is open, it need not wait for the next round.
+        let mut tried = Ok(());
+        for ahead in 0..3 {
+            let open = claims.unanswered();
+            tried = self.cover(
+                cone,
+                claims,
+                &open,
+                budget.round + ahead,
+                budget.work.saturating_mul(1 << (2 * ahead)),
+            );
+            let left = claims.unanswered().len();
+            if left == 0 || left * 2 > open.len() || tried.is_err_and(|why| why > Exhausted::Effort) {
+                break;
+            }
+        }
+        tried
+    }
+}
+
+impl Covering {
+    fn cover(
+        &mut self,
+        cone: &Cone,
+        asked: &mut Claims,
         open: &[usize],
-        found: &mut [Option<Trap>],
         round: u32,
+        work: u64,
     ) -> Budgeted<()> {
-        let _phase = info_span!("cover", claims = open.len()).entered();
-        let earlier = self.recurring.borrow().clone();
-        let claims: Vec<_> = open.iter().map(|&index| claims[index]).chain(earlier).collect();
+        let claims: Vec<_> = open.iter().map(|&at| *asked.asked[at]).chain(self.recurring.clone()).collect();
         let sides: Vec<_> = claims.iter().flat_map(|claim| [[claim.from], [claim.to]]).collect();
         let mut explorer =
-            self.explorer(&sides.iter().map(|side| &side[..]).collect::<Vec<_>>(), &[], round)?;
+            cone.explorer(&sides.iter().map(|side| &side[..]).collect::<Vec<_>>(), &[], round)?;
         let mut cover = Cover {
-            site: self,
+            cone,
+            known: self,
             recurring: (open.len()..claims.len()).collect(),
-            reachable: self.tree(&mut explorer),
+            reachable: cone.tree(&mut explorer),
             labels: Vec::new(),
-            steps_to_grow: self.share(round) / 2,
+            work_to_grow: work / 2,
             dens: Vec::new(),
             basin: None,
             expansions: EXPANSIONS << round.min(16),
             explorer,
             claims,
         };
-        let (share, mut failures) = (self.share(round), 0);
         cover.grow_until(|cover| (0..open.len()).all(|claim| cover.first_node(claim).is_some()))?;
-        self.induction().learn_constants(cover.explorer.literals(&cover.reachable.constants()), share)?;
-        let mut order: Vec<_> = (0..open.len()).collect();
+        cone.induction().learn_constants(cover.explorer.literals(&cover.reachable.constants()), work)?;
+        let (mut order, mut failures) = (Vec::from_iter(0..open.len()), 0);
         order.sort_by_cached_key(|&claim| cover.first_node(claim).unwrap_or(usize::MAX));
         for claim in order {
-            cover.explorer.steps_left = share / FAILURES;
+            cover.explorer.work_left = work / FAILURES;
             match cover.decide(claim) {
-                Ok(head) => found[open[claim]] = Some(head.map(|head| cover.claims[head])),
+                Ok(None) => asked.answer(open[claim], None, None),
+                Ok(Some(den)) => asked.answer(
+                    open[claim],
+                    Some(cover.claims[cover.dens[den].head]),
+                    Some(cover.witness(den, claim)),
+                ),
                 Err(Exhausted::Effort) if failures + 1 < FAILURES => failures += 1,
                 Err(exhausted) => return Err(exhausted),
             }
@@ -101,7 +136,7 @@ impl Site<'_> {
 impl<'a> Cover<'_, 'a> {
     fn grow_until(&mut self, enough: impl Fn(&Self) -> bool) -> Budgeted<()> {
         let _phase = info_span!("grow").entered();
-        std::mem::swap(&mut self.explorer.steps_left, &mut self.steps_to_grow);
+        std::mem::swap(&mut self.explorer.work_left, &mut self.work_to_grow);
         let mut grown = Ok(Some(0));
         for batch in 0.. {
             self.explorer.label(&self.reachable, &mut self.labels);
@@ -110,7 +145,7 @@ impl<'a> Cover<'_, 'a> {
             }
             grown = (0..16 << batch.min(8)).try_fold(None, |_, _| self.explorer.expand(&mut self.reachable));
         }
-        std::mem::swap(&mut self.explorer.steps_left, &mut self.steps_to_grow);
+        std::mem::swap(&mut self.explorer.work_left, &mut self.work_to_grow);
         grown.map(drop).or_else(|why| if why == Exhausted::Effort { Ok(()) } else { Err(why) })
     }
 
@@ -118,58 +153,58 @@ impl<'a> Cover<'_, 'a> {
         self.labels.iter().position(|label| label[to(claim)])
     }
 
-    /// None if `claim` holds, or else the first that has failed in the same trap.
+    /// None if `claim` holds, or else the den in which it fails.
     fn decide(&mut self, claim: usize) -> Budgeted<Option<usize>> {
         for den in 0..self.dens.len() {
             if self.convict(den, claim)? {
-                return Ok(Some(self.dens[den].head));
+                return Ok(Some(den));
             }
         }
         let to = self.claims[claim].to;
-        let mut cubes = self.site.unfinished.borrow_mut().remove(&to).unwrap_or_default();
+        let mut cubes = self.known.unfinished.remove(&to).unwrap_or_default();
         let decided = self.complete(claim, &mut cubes);
         if decided.is_err() {
-            self.site.unfinished.borrow_mut().insert(to, cubes);
+            self.known.unfinished.insert(to, cubes);
         }
         decided
     }
 
     /// Adds to the `cubes` that lead to the claim's `to`, until they cover all that they must or there is a trap.
     fn complete(&mut self, claim: usize, cubes: &mut Vec<Facts>) -> Budgeted<Option<usize>> {
-        let Context { circuit, blocks, supervisor, .. } = self.site.context;
+        let Context { circuit, blocks, supervisor, .. } = self.cone.context;
         let anchor = self.anchor(claim);
         self.basin = None;
         let (start, goal) =
             anchor.map_or((self.claims[claim].from, from(claim)), |it| (self.claims[it].to, to(it)));
         let mut survey =
-            Survey::new(circuit, blocks, &self.site.cone, &[start, !self.claims[claim].to], supervisor);
+            Survey::new(circuit, blocks, &self.cone.blocks, &[start, !self.claims[claim].to], supervisor);
         let (mut removed, mut known) = (0, 0);
         loop {
             cubes[removed..].iter().for_each(|cube| survey.remove(&self.explorer.literals(cube)));
-            let induction = self.site.induction();
+            let induction = self.cone.induction();
             induction.unreachable()[known..].iter().for_each(|cube| survey.remove(cube));
             (removed, known) = (cubes.len(), induction.unreachable().len());
             drop(induction);
             let latches: Vec<_> = self.explorer.latches().collect();
-            let Some(state) = survey.pick(latches, &mut self.explorer.steps_left)? else { break };
+            let Some(state) = survey.pick(latches, &mut self.explorer.work_left)? else { break };
             let state = self.explorer.facts(&state);
             if self.find_way(&state, claim, cubes)?.is_none() {
                 continue;
             }
-            if let Some(head) = self.settle(&state, claim, goal, cubes)? {
-                return Ok(Some(head));
+            if let Some(den) = self.settle(&state, claim, goal, cubes)? {
+                return Ok(Some(den));
             }
         }
         if self.claims[claim].from == Lit::TRUE {
             self.recurring.push(claim);
-            self.site.recurring.borrow_mut().push(self.claims[claim]);
+            self.known.recurring.push(self.claims[claim]);
         }
         Ok(None)
     }
 
     /// Where `AG EF p` holds, `AG EF q` is the same as `AG (p -> EF q)`. This is such a `p` that comes just before `q`.
     fn anchor(&self, claim: usize) -> Option<usize> {
-        let Context { circuit, blocks, .. } = self.site.context;
+        let Context { circuit, blocks, .. } = self.cone.context;
         let node = self.first_node(claim).filter(|_| self.claims[claim].from == Lit::TRUE)?;
         let before = &self.labels[self.reachable.nodes[node].parent?];
         let read = |claim: usize| blocks.read_by(circuit, [self.claims[claim].to]);
@@ -207,15 +242,15 @@ impl<'a> Cover<'_, 'a> {
         if let [earlier @ .., last] = &mut cubes[..]
             && earlier.len() > MANY
         {
-            let Context { circuit, blocks, supervisor, .. } = self.site.context;
+            let Context { circuit, blocks, supervisor, .. } = self.cone.context;
             let (explorer, basin) = (
                 &mut self.explorer,
                 self.basin.get_or_insert_with(|| {
-                    Basin::new(circuit, blocks, self.site.induction().unreachable(), supervisor)
+                    Basin::new(circuit, blocks, self.cone.induction().unreachable(), supervisor)
                 }),
             );
             earlier[basin.cubes..].iter().for_each(|cube| basin.add(&explorer.literals(cube)));
-            let wider = basin.widen(explorer.literals(last), &raised, &mut explorer.steps_left)?;
+            let wider = basin.widen(explorer.literals(last), &raised, &mut explorer.work_left)?;
             *last = explorer.facts(&wider);
         }
         Ok(None)
@@ -242,8 +277,8 @@ impl<'a> Cover<'_, 'a> {
         let mut alike: Vec<_> = (0..self.labels.len()).filter(|&at| self.labels[at][start]).collect();
         alike.sort_by_cached_key(|&at| self.reachable.nodes[at].state.difference_count(state));
         for node in alike {
-            if let Some(head) = self.try_reachable(node, claim, cubes)? {
-                return Ok(Some(head));
+            if let Some(den) = self.try_reachable(node, claim, cubes)? {
+                return Ok(Some(den));
             }
         }
         if is_covered(state, cubes) {
@@ -251,7 +286,7 @@ impl<'a> Cover<'_, 'a> {
         }
         let _phase = info_span!("IC3 from power-up").entered();
         let goal = self.explorer.literals(state);
-        let reached = self.explorer.deduce(&mut self.reachable, &mut self.site.induction(), &goal)?;
+        let reached = self.explorer.deduce(&mut self.reachable, &mut self.cone.induction(), &goal)?;
         self.explorer.label(&self.reachable, &mut self.labels);
         reached.map_or(Ok(None), |(node, _)| self.try_reachable(node, claim, cubes))
     }
@@ -269,15 +304,14 @@ impl<'a> Cover<'_, 'a> {
         }
         let Some(mut onward) = self.find_way(&state, claim, cubes)? else { return Ok(None) };
         let _phase = info_span!("IC3 from state").entered();
-        let Context { circuit, blocks, supervisor, .. } = self.site.context;
+        let Context { circuit, blocks, supervisor, .. } = self.cone.context;
         let mut induction =
             Induction::starting_in(circuit, blocks, supervisor, &self.explorer.literals(&state));
         match self.explorer.deduce(&mut onward, &mut induction, &[self.claims[claim].to])? {
             Some((end, _)) => self.add_way(&onward, end, claim, cubes).map(|()| None),
             None => {
                 self.dens.push(Den { node, head: claim, onward, labels: Vec::new(), induction });
-                self.record(self.dens.len() - 1, claim);
-                Ok(Some(claim))
+                Ok(Some(self.dens.len() - 1))
             }
         }
     }
@@ -290,21 +324,16 @@ impl<'a> Cover<'_, 'a> {
             return Ok(false);
         }
         let _phase = info_span!("convict").entered();
-        if self.explorer.deduce(onward, induction, &[self.claims[claim].to])?.is_some() {
-            return Ok(false);
-        }
-        self.record(den, claim);
-        Ok(true)
+        Ok(self.explorer.deduce(onward, induction, &[self.claims[claim].to])?.is_none())
     }
 
-    /// Keeps the way to the first state that violates `claim`, as far as the den's proof shows.
-    fn record(&self, den: usize, claim: usize) {
+    /// The way to the first state that violates `claim`, as far as the den's proof shows.
+    fn witness(&self, den: usize, claim: usize) -> Witness {
         let (Den { node, induction, .. }, tree) = (&self.dens[den], &self.reachable);
         let is_inside = |&at: &usize| induction.allows(&self.explorer.literals(&tree.nodes[at].state));
         let inside = tree.ancestors(*node).take_while(is_inside);
         let first = inside.filter(|&at| self.labels[at][from(claim)]).last().unwrap_or(*node);
-        let walk = self.explorer.walk(tree, first, &tree.nodes[first].reading);
-        self.site.trap_walks.borrow_mut().insert(self.claims[claim], walk);
+        self.explorer.witness(tree, first, &tree.nodes[first].reading)
     }
 }
 

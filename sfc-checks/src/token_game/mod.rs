@@ -1,17 +1,18 @@
 //! What `overflow` and `join` share: one token game, and the question whether the guards allow what it does.
 
+mod firings;
+mod game;
+
+pub(crate) use game::{Board, Game};
 use rustc_hash::FxHashSet;
 use sfc_model::circuit::Lit;
 use sfc_model::tokens::{Blamer, Fault, Plans};
 use sfc_model::{Check, Subject, TransitionId};
-use sfc_symbolic::Game;
 
 use crate::Error;
 use crate::checker::{Checker, Decided};
 use crate::checks::{join, overflow};
 
-/// The steps that the search of one network gets in the first round.
-const SHARE: u64 = 4_000_000;
 /// No round after this one is spent on the guards of an overflow that is only listed under another.
 const LAST_ROUND_FOR_FOLLOWERS: u32 = 1;
 
@@ -36,9 +37,7 @@ impl Checker<'_> {
         let _phase = tracing::info_span!("token game").entered();
         let (prepared, unit) = (self.prepared, self.prepared.unit);
         let plans = Plans::new(unit);
-        let share = SHARE.saturating_mul(4u64.saturating_pow(self.engine.round()));
-        let (game, mut blamer) =
-            (Game::play(unit, &plans, &prepared.safe, share, self.supervisor), Blamer::new(unit, &plans));
+        let (game, mut blamer) = (self.play(&plans)?, Blamer::new(unit, &plans));
         let mut doubts = Vec::new();
         for check in [Check::Overflow, Check::Join].into_iter().filter(|&check| prepared.wants(check)) {
             for subject in check.subjects(unit) {

@@ -3,15 +3,17 @@
 //! With its inputs fixed a scan is a function. Its relation is small even where many sequences share sensors,
 //! and it never makes a set larger. Readings that send every token homewards soon leave few states.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
 use fastrand::Rng;
 use index_vec::IndexVec;
 use sfc_model::TransitionId;
 
+use super::{Budget, Claims, Method, resting};
 use crate::bdd;
 use crate::encode::Encoding;
+use crate::engine::Cone;
 use crate::limits::{Budgeted, Exhausted};
 use crate::machine::{Flood, Machine, Point, States};
 
@@ -20,9 +22,27 @@ const READINGS: usize = 12;
 /// How often tokens that have come to rest in too many places are stirred up.
 const STIRS: usize = 6;
 
+pub(super) struct Homing;
+
+impl<'a> Method<'a> for Homing {
+    fn claims(
+        &mut self,
+        cone: &Cone<'a>,
+        claims: &mut Claims,
+        Budget { round, work, .. }: Budget,
+    ) -> Budgeted<()> {
+        let localised = |machine: &Machine| cone.windows.superset(&machine.encoding, 1 + round as usize / 2);
+        let superset = cone.within(cone.for_bdds(work / 2), localised)?;
+        let resting = cone.within(work, |machine| {
+            home(&machine.encoding, cone.context.homeward, superset, resting::most(round))
+        })?;
+        resting::prove(cone, cone.machine()?, &resting, claims, round)
+    }
+}
+
 /// At most `most` states, one of which each state of `start` can reach.
-pub(crate) fn home(
-    encoding: &Rc<Encoding>,
+fn home(
+    encoding: &Arc<Encoding>,
     homeward: &IndexVec<TransitionId, bool>,
     start: States,
     most: usize,

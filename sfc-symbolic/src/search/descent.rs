@@ -11,21 +11,21 @@ use crate::encode::{BlockId, Kind};
 use crate::limits::{Budgeted, Exhausted};
 use crate::machine::{Machine, Point, States};
 
-/// At most `most` states, among which each bottom component within the closed set `enclosure` has one.
-/// Each of two orders may take `steps`.
+/// At most `most` states, among which each bottom component within the closed set `invariant` has one.
+/// Each of two orders may take `work`.
 pub(crate) fn resting_states(
     machine: &Machine,
-    enclosure: &States,
+    invariant: &States,
     most: usize,
-    steps: u64,
+    work: u64,
 ) -> Budgeted<Vec<Point>> {
     let _phase = tracing::info_span!("descend").entered();
     let blocks: Vec<_> = machine.state_blocks().collect();
     let mut orders = Vec::new();
     for from_the_top in [true, false] {
         let order = Order { machine, blocks: &blocks, from_the_top };
-        let descends = machine.encoding.bdds.and(&enclosure.0, &order.less(|it| it + 1, |it| it)?)?;
-        let candidates = machine.minus(enclosure, &machine.able_to(&descends)?)?;
+        let descends = machine.encoding.bdds.and(&invariant.0, &order.less(|it| it + 1, |it| it)?)?;
+        let candidates = machine.minus(invariant, &machine.able_to(&descends)?)?;
         if let Some(few) = machine.few(&candidates, most)? {
             return Ok(few);
         }
@@ -33,9 +33,7 @@ pub(crate) fn resting_states(
     }
     orders.sort_by(|a, b| a.0.cmp(&b.0));
     for (_, order, candidates) in orders.into_iter().filter(|_| machine.encoding.has_origins) {
-        if let Some(Some(few)) =
-            machine.encoding.bdds.attempt(steps, || order.strike_off(candidates, most))?
-        {
+        if let Some(Some(few)) = machine.encoding.bdds.attempt(work, || order.strike_off(candidates, most))? {
             return Ok(few);
         }
     }
