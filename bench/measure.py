@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 REPEAT_BELOW = 1.0  # seconds
 REPEATS = 5
+GRACE = 3  # With its own --timeout, sfcv is killed only after so many caps, for it still has a report to write.
 
 
 class Run(NamedTuple):

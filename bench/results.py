@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
@@ -47,11 +48,12 @@ class Result(NamedTuple):
         return f"{self.family}_{self.size}"
 
 
+def tsv_line(values: Iterable[object]) -> str:
+    return "\t".join("" if v is None else f"{v:.5g}" if isinstance(v, float) else str(v) for v in values) + "\n"
+
+
 def save(results: list[Result], path: Path) -> None:
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(Result._fields)
-        writer.writerows([f"{v:.5g}" if isinstance(v, float) else v for v in result] for result in results)
+    path.write_text("".join(map(tsv_line, [Result._fields, *results])))
 
 
 def load(path: Path) -> list[Result]:

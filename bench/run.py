@@ -7,41 +7,34 @@ step, which ABC cannot express. sfcv also runs all its default checks, on the ch
 Each peer runs on the textbook translation, NuSMV with the better of its static and dynamic order, and on sfcv's
 packed export, in sfcv's order. A run under a second is the best of five. A peer that passes the cap is spared the
 larger charts of that family. The exit status is 1 if a verdict is wrong, or if sfcv ends without its verdicts.
+
+For a short run on every family: run.py all --cap 10 --peers nusmv --models packed --jobs invariants,everything
 """
 
 from __future__ import annotations
 
 import argparse
-import math
-import shutil
 import sys
 import tempfile
 from pathlib import Path
 
 from families import FAMILIES, Instance
 from measure import Run, gnu_time, repeated
+from options import TARGET, USUAL_BINARIES, find_binaries, note, seconds, some_of
 from results import Job, Model, Result, Status, save
 from tables import cell, markdown
 from tools import Case, ExportError, Task
 
-TARGET = Path(__file__).resolve().parent.parent / "target"
 # Each family costs the peers about two minutes at the cap, so the others run only on request.
 DEFAULT_FAMILIES = ["recipe", "parallel", "plant", "line", "robot"]
-USUAL_BINARIES = {
-    "sfcv": [str(TARGET / "release" / "sfcv"), "sfcv"],
-    "NuSMV": ["NuSMV"],
-    "ABC": ["berkeley-abc", "abc"],
-}
+PEERS = ("NuSMV", "ABC")
 PEER_MODELS = (Model.TEXTBOOK, Model.PACKED)
-ENTRIES = [
+Entry = tuple[str, Model, Job]
+ENTRIES: list[Entry] = [
     *(("sfcv", Model.CHART, job) for job in Job),
     *(("NuSMV", model, job) for job in (Job.INVARIANTS, Job.EVERYTHING) for model in PEER_MODELS),
     *(("ABC", model, Job.INVARIANTS) for model in PEER_MODELS),
 ]
-
-
-def note(text: str) -> None:
-    print(text, file=sys.stderr)
 
 
 def instances(names: list[str]) -> list[Instance]:
@@ -57,21 +50,11 @@ def instances(names: list[str]) -> list[Instance]:
     return sorted(set(found), key=lambda i: (list(FAMILIES).index(i.family), i.size))
 
 
-def find_binaries(args: argparse.Namespace) -> dict[str, str]:
-    found = {}
-    for tool, usual in USUAL_BINARIES.items():
-        if args.no_peers and tool != "sfcv":
-            continue
-        given = getattr(args, tool.lower())
-        if binary := next(filter(None, map(shutil.which, [given] if given else usual)), None):
-            found[tool] = binary
-        elif given:
-            raise ValueError(f"cannot run `{given}`")
-        elif tool == "sfcv":
-            raise ValueError("sfcv was not found: run `cargo build --release`, or give --sfcv")
-        else:
-            note(f"{tool} is left out: it is not on PATH, and --{tool.lower()} was not given")
-    return found
+def entries(args: argparse.Namespace, binaries: dict[str, str]) -> list[Entry]:
+    models = [Model.CHART, *args.models]
+    return [
+        (tool, model, job) for tool, model, job in ENTRIES if tool in binaries and model in models and job in args.jobs
+    ]
 
 
 def hopeless(entry: Result, earlier: list[Result]) -> bool:
@@ -108,13 +91,11 @@ def describe(r: Result) -> str:
     return f"{r.chart}, {r.job}, {r.tool} ({r.model}): {cell(r)}"
 
 
-def race(instance: Instance, binaries: dict[str, str], cap: float, results: list[Result]) -> None:
+def race(instance: Instance, chosen: list[Entry], binaries: dict[str, str], cap: float, results: list[Result]) -> None:
     """Adds this chart's results to the earlier ones."""
     with tempfile.TemporaryDirectory() as folder:
         case = Case(instance.build(), Path(folder, instance.name), binaries)
-        for tool, model, job in ENTRIES:
-            if tool not in binaries:
-                continue
+        for tool, model, job in chosen:
             result = Result(*instance, len(case.chart.steps), job, tool, model, cap, Status.SKIPPED)
             if not hopeless(result, results):
                 try:
@@ -137,7 +118,12 @@ def parser() -> argparse.ArgumentParser:
     for tool in USUAL_BINARIES:
         cli.add_argument(f"--{tool.lower()}", metavar="BINARY")
     cli.add_argument("--no-peers", action="store_true", help="time sfcv alone")
-    cli.add_argument("--cap", type=float, default=20.0, metavar="SECONDS", help="for one run (default: 20)")
+    for flag, choices in (("--peers", PEERS), ("--models", PEER_MODELS), ("--jobs", tuple(Job))):
+        names = ",".join(choices).lower()
+        cli.add_argument(
+            flag, type=some_of(choices), default=names, metavar="LIST", help=f"some of {names} (default: all)"
+        )
+    cli.add_argument("--cap", type=seconds, default=20.0, metavar="SECONDS", help="for one run (default: 20)")
     cli.add_argument("-o", "--output", type=Path, default=TARGET / "bench.tsv", help="default: target/bench.tsv")
     return cli
 
@@ -145,10 +131,9 @@ def parser() -> argparse.ArgumentParser:
 def main() -> int:
     cli = parser()
     args = cli.parse_args()
-    if not 0 < args.cap < math.inf:
-        cli.error("the cap must be a positive number of seconds")
     try:
-        charts, binaries = instances(args.charts or DEFAULT_FAMILIES), find_binaries(args)
+        charts = instances(args.charts or DEFAULT_FAMILIES)
+        binaries = find_binaries(args, [] if args.no_peers else args.peers)
         args.output.parent.mkdir(parents=True, exist_ok=True)
         args.output.touch()
     except (ValueError, OSError) as error:
@@ -160,7 +145,7 @@ def main() -> int:
     interrupted = False
     try:
         for instance in charts:
-            race(instance, binaries, args.cap, results)
+            race(instance, entries(args, binaries), binaries, args.cap, results)
             save(results, args.output)
     except KeyboardInterrupt:
         interrupted = True

@@ -41,13 +41,19 @@ def cell(result: Result) -> str:
     return seconds(result) + ("" if result.megabytes is None else f" / {result.megabytes:,.0f}")
 
 
+def layout(headings: list[str], rows: list[list[str]]) -> str:
+    rule = ["---", *["--:"] * (len(headings) - 1)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, rule, *rows))
+
+
 def table(results: list[Result], columns: list[Column]) -> str:
     found = {(r.chart, r.job, r.tool, r.model): cell(r) for r in results}
     columns = [c for c in columns if any((r.job, r.tool, r.model) == c[1:] for r in results)]
-    rows = [["chart", "steps", *(c[0] for c in columns)], ["---", *["--:"] * (len(columns) + 1)]]
-    for chart, steps in {r.chart: r.steps for r in results}.items():
-        rows.append([chart, f"{steps:,}", *(found.get((chart, *c[1:]), "") for c in columns)])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows) if columns else ""
+    rows = [
+        [chart, f"{steps:,}", *(found.get((chart, *c[1:]), "") for c in columns)]
+        for chart, steps in {r.chart: r.steps for r in results}.items()
+    ]
+    return layout(["chart", "steps", *(c[0] for c in columns)], rows) if columns else ""
 
 
 def markdown(results: list[Result]) -> str:

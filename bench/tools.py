@@ -27,6 +27,16 @@ class ExportError(Exception):
     pass
 
 
+def export_packed(sfcv: str, *arguments: str) -> None:
+    command = [sfcv, "export", *arguments, "--encoding", "packed"]
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=EXPORT_SECONDS, check=False)
+    except subprocess.TimeoutExpired as error:
+        raise ExportError(f"the export took over {EXPORT_SECONDS} s") from error
+    if done.returncode:
+        raise ExportError(f"the export failed: {done.stderr.strip()}")
+
+
 class Task(NamedTuple):
     commands: list[list[str]]  # the fastest counts
     judge: Callable[[str], Status]  # of the standard output
@@ -54,13 +64,7 @@ class Case:
         return [f"{self.stem}.st", "--spec", f"{self.stem}.spec", *CHECKS.get(job, [])]
 
     def export(self, job: Job, *options: str) -> None:
-        command = [self.binaries["sfcv"], "export", *self.arguments(job), "--encoding", "packed", *options]
-        try:
-            done = subprocess.run(command, capture_output=True, text=True, timeout=EXPORT_SECONDS, check=False)
-        except subprocess.TimeoutExpired as error:
-            raise ExportError(f"the export took over {EXPORT_SECONDS} s") from error
-        if done.returncode:
-            raise ExportError(f"the export failed: {done.stderr.strip()}")
+        export_packed(self.binaries["sfcv"], *self.arguments(job), *options)
 
     def sfcv(self, job: Job) -> Task:
         expected = {"spec": len(self.chart.invariants)}
