@@ -1,5 +1,5 @@
 //! On random charts and programs, every verdict, count and shortest trace must be that of the explicit search: by the exact BDD
-//! search alone, by the default mix, and with the cheaper methods forced to go first.
+//! searches alone, by the default mix, and by each recursion with its own runs.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -81,13 +81,13 @@ fn compare(
     graph: &Graph,
     findings: &Findings,
     expected: &Expected,
-    methods: &Methods,
+    methods: Methods,
 ) -> Result<(), String> {
     let listed: BTreeSet<_> = findings.outcomes.iter().map(|it| (it.check, it.subject)).collect();
     if listed.len() != findings.outcomes.len() || !listed.iter().eq(expected.keys()) {
         return Err(format!("the results are {listed:?}"));
     }
-    let is_cheap = *methods == Methods::Bdd || (*methods == Methods::Auto && unit.steps.len() <= 16);
+    let is_cheap = methods == Methods::Bdd || (methods == Methods::Auto && unit.steps.len() <= 16);
     let mut violations = BTreeMap::<Check, usize>::new();
     for outcome in &findings.outcomes {
         let (holds, shortest) = expected[&(outcome.check, outcome.subject)];
@@ -233,32 +233,45 @@ pub fn finds_no_fair_path(checked: &Result<Vec<Findings>, Error>) -> bool {
     matches!(checked, Err(Error::Input(fault)) if fault.message.starts_with("there is no fair path"))
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct Decided {
+    pub check: Check,
+    pub holds: bool,
+    pub method: &'static str,
+}
+
 fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
-    let (mut seen, mut monitored, mut too_large) = (BTreeSet::new(), false, BTreeSet::new());
+    let monitored = seeds(count).any(|seed| sample(seed).monitored);
+    let favoured = [MethodName::Saturation, MethodName::Reach].map(Methods::Favouring);
+    let seen = agree_by(count, sample, &[[Methods::Auto, Methods::Bdd], favoured].concat());
+    // A program is one sequence, with no join.
+    let is_asked = |check: &Check| if monitored { *check != Check::Join } else { !check.is_monitored() };
+    for check in Check::ALL.into_iter().filter(is_asked).filter(|&it| !monitored || it != Check::Overflow) {
+        for holds in [true, false] {
+            assert!(seen.iter().any(|it| (it.check, it.holds) == (check, holds)), "no {check:?} {holds}");
+        }
+    }
+}
+
+/// Compares `count` samples with the explicit search, under each of `all`.
+pub fn agree_by(count: u64, sample: impl Fn(u64) -> Sample, all: &[Methods]) -> BTreeSet<Decided> {
+    let (mut seen, mut too_large) = (BTreeSet::new(), BTreeSet::new());
     compare_samples(count, |seed| {
         let sample = sample(seed);
         // Another seed takes the place of one that has a circular guard, or is too large.
         let Ok(unit) = sample.unit() else { return false };
         let Some(graph) = Graph::explore(&unit, 1500) else { return false };
         let context = format!("seed {seed}, {sample}");
-        monitored |= sample.monitored;
         let fair = graph.globally(&graph.everything());
         let time_can_pass = !unit.spec.fairness.is_empty() || !fair.contains(&false);
         assert!(time_can_pass, "{context}");
         let expected = fair.contains(&true).then(|| expected(&unit, &graph, &fair));
         // Words cost more, so a unit that has some gets the methods by turns, unless the seeds are given.
         let by_turns = seeds(count) == (0..count) && unit.variables.iter().any(|it| it.ty != Type::Bool);
-        let all = [
-            Methods::Auto,
-            Methods::Bdd,
-            Methods::Favouring(MethodName::Simulation),
-            Methods::Favouring(MethodName::Novelty),
-        ];
         let turn = (seed + seed / 4) as usize % all.len();
-        for methods in if by_turns { &all[turn..=turn] } else { &all[..] } {
+        for &methods in if by_turns { &all[turn..=turn] } else { all } {
             let context = format!("{methods:?}, {context}");
-            let options =
-                Options { checks: Check::ALL.into(), statistics: true, methods: methods.clone(), jobs: None };
+            let options = Options { checks: Check::ALL.into(), statistics: true, methods, jobs: None };
             let limit = Modest::default();
             let findings = sfc_checks::check(std::slice::from_ref(&unit), &options, &limit);
             if limit.0.into_inner() {
@@ -277,7 +290,11 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
             assert_eq!(findings.warnings.len(), warnings, "{context}");
             let states = findings.statistics.unwrap().reachable_states.unwrap();
             assert_eq!(states, graph.count_without_inputs().into(), "{context}");
-            seen.extend(findings.outcomes.iter().map(|outcome| (outcome.check, outcome.verdict.name())));
+            seen.extend(findings.outcomes.iter().map(|it| Decided {
+                check: it.check,
+                holds: it.verdict == Verdict::Holds,
+                method: it.method.unwrap(),
+            }));
         }
         true
     });
@@ -285,13 +302,7 @@ fn agree(count: u64, sample: impl Fn(u64) -> Sample) {
         50 * too_large.len() <= seeds(count).count(),
         "the BDDs of the seeds {too_large:?} are too large"
     );
-    // A program is one sequence, with no join.
-    let is_asked = |check: &Check| if monitored { *check != Check::Join } else { !check.is_monitored() };
-    for check in Check::ALL.into_iter().filter(is_asked).filter(|&it| !monitored || it != Check::Overflow) {
-        for verdict in [Verdict::Holds, Verdict::Violated] {
-            assert!(seen.contains(&(check, verdict.name())), "no {check:?} {}", verdict.name());
-        }
-    }
+    seen
 }
 
 #[test]

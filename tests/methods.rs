@@ -1,62 +1,167 @@
-//! Which method has decided a result, and how often runs are replayed.
+//! Each method is compared with the explicit search on random charts, and with the others on the examples and the benchmark's
+//! families. Each test also shows that the method has decided something.
 
-use crate::support::{Folder, check, program};
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::process::Command;
 
-const TRAP: &str = "INITIAL_STEP s: END_STEP STEP t: END_STEP STEP trap: x(N); END_STEP
-    s -> t := a;
-    t -> s := b;
-    t -> trap := c;";
+use sfc_checks::{MethodName, Methods, Options, Unlimited, Verdict};
+use sfc_model::{Check, Request, Semantics, Unit};
+use sfc_parse::Sources;
 
-#[test]
-fn statistics_name_the_method_of_each_decided_result() {
-    let project = program(TRAP);
-    let named = |options| {
-        let results = check(&project, "SPEC NEVER x;", options).results();
-        (results.iter().filter(|it| it.1["method"].is_string()).count(), results.len())
-    };
-    let (all, results) = named("--stats");
-    assert_eq!((all, named("")), (results, (0, results)));
+use crate::agreement::{Decided, agree_by};
+use crate::programs::program;
+use crate::random::Sample;
+use crate::support::{Folder, ROOT};
 
-    let unknown = check(&project, "SPEC it := AF x;", "--stats --timeout 0.000001").result("spec:it");
-    assert!(unknown["verdict"] == "unknown" && unknown.get("method").is_none(), "{unknown}");
+/// What `method` has decided of random charts and programs, on all of which it agrees with the explicit search.
+fn decided_by(method: MethodName) -> BTreeSet<(Check, bool)> {
+    let sample = |seed: u64| [Sample::new, Sample::new, Sample::siemens, program][seed as usize % 4](seed);
+    let own = |it: Decided| (it.method == method.name()).then_some((it.check, it.holds));
+    agree_by(60, sample, &[Methods::Favouring(method)]).into_iter().filter_map(own).collect()
+}
 
-    let folder = Folder::with(&[("p.st", &project)]);
-    let text = folder.sfcv("check p.st --stats -p !x").stdout;
-    let line = text.lines().find_map(|it| it.strip_prefix("  decided by: ")).unwrap();
-    let counts = line.split(", ").map(|it| it.rsplit_once(' ').unwrap().1.parse::<usize>().unwrap());
-    assert_eq!(counts.sum::<usize>(), results);
-    assert!(!folder.sfcv("check p.st").stdout.contains("decided by"));
+#[track_caller]
+fn decides(method: MethodName, expected: &[(Check, bool)]) {
+    let decided = decided_by(method);
+    assert!(expected.iter().all(|it| decided.contains(it)), "{decided:?}");
 }
 
 #[test]
-fn many_properties_are_one_job_and_share_the_replay_of_their_trap() {
-    let output = check(&program(TRAP), &"SPEC AG EF s.X; SPEC AG EF t.X;".repeat(20), "--checks spec -v");
-    let traced = output.results().into_iter().filter(|it| it.1["trace"].is_object());
-    assert_eq!((output.violated().len(), traced.count()), (40, 40));
-    let closed = |phase: &str| {
-        let spans = output.stderr.lines().filter_map(|line| line.split_once(": close")?.0.rsplit(':').next());
-        spans.filter(|span| span.starts_with(phase)).count()
-    };
-    assert_eq!((closed("spec{"), closed("replay{")), (1, 1), "{}", output.stderr);
+fn each_exact_search_decides_every_kind_of_question() {
+    let checks = [
+        Check::Spec,
+        Check::Reachable,
+        Check::Deadlock,
+        Check::Recurrent,
+        Check::Inevitable,
+        Check::Conflict,
+    ];
+    let both: Vec<_> = checks.into_iter().flat_map(|check| [(check, true), (check, false)]).collect();
+    MethodName::ALL.into_iter().filter(|it| it.is_exact()).for_each(|method| decides(method, &both));
 }
 
 #[test]
-fn of_many_endless_runs_the_first_are_shown_and_the_others_confirmed() {
-    // The first scan picks the one step that may be passed by, so each finding needs a run of its own.
-    let branches = 25;
-    let mut body = "VAR_INPUT pick : SINT (0..24); END_VAR VAR skip : SINT := -1; END_VAR
-        INITIAL_STEP n0: END_STEP INITIAL_STEP always: choose(N); END_STEP
-        ACTION choose: IF skip < 0 THEN skip := pick; END_IF; END_ACTION\n"
-        .to_owned();
-    for n in 0..branches {
-        let next = (n + 1) % branches;
-        body += &format!(
-            "STEP s{n}: END_STEP\nn{n} -> s{n} := a OR skip <> {n};\nn{n} -> n{next} := TRUE;\ns{n} -> n{next} := TRUE;\n"
-        );
-        body += &if next > 0 { format!("STEP n{next}: END_STEP\n") } else { String::new() };
+fn simulation_and_novelty_search_find_what_is_possible() {
+    for method in [MethodName::Simulation, MethodName::Novelty] {
+        decides(method, &[(Check::Reachable, true), (Check::Fires, true), (Check::Conflict, false)]);
     }
-    let output = check(&program(&body), "", "--checks inevitable -v");
-    let traced = output.results().into_iter().filter(|it| it.1["trace"].is_object());
-    assert_eq!((output.violated().len(), traced.count()), (branches, 20));
-    assert_eq!(output.stderr.matches(":confirm{").count(), branches - 20, "{}", output.stderr);
+}
+
+#[test]
+fn localisation_and_projections_rule_out_what_is_not() {
+    for method in [MethodName::Localisation, MethodName::Projections] {
+        decides(method, &[(Check::Reachable, false), (Check::Fires, false), (Check::Conflict, true)]);
+    }
+}
+
+#[test]
+fn ic3_decides_a_goal_either_way() {
+    decides(
+        MethodName::Ic3,
+        &[(Check::Reachable, true), (Check::Reachable, false), (Check::Spec, true), (Check::Spec, false)],
+    );
+}
+
+#[test]
+fn covering_decides_a_recovery_either_way() {
+    decides(
+        MethodName::Covering,
+        &[
+            (Check::Deadlock, true),
+            (Check::Deadlock, false),
+            (Check::Recurrent, true),
+            (Check::Recurrent, false),
+        ],
+    );
+}
+
+#[test]
+fn resting_states_prove_a_recovery() {
+    for method in [MethodName::Descent, MethodName::Homing, MethodName::Markings] {
+        decides(method, &[(Check::Deadlock, true), (Check::Recurrent, true)]);
+    }
+}
+
+#[test]
+fn a_trap_refutes_a_recovery() {
+    decides(MethodName::Traps, &[(Check::Deadlock, false), (Check::Recurrent, false)]);
+}
+
+/// With the spec of the same name, if there is one.
+fn units(path: &Path) -> Vec<Unit> {
+    let mut sources = Sources::default();
+    let mut read = |path: &Path| std::fs::read_to_string(path).ok().map(|text| sources.add("file", text));
+    let (project, spec) = (read(path).unwrap(), read(&path.with_extension("spec")));
+    let project = sfc_parse::parse_project(&sources, project).unwrap();
+    let spec = spec.map(|spec| sfc_parse::parse_spec(&sources, spec).unwrap());
+    let request = Request { spec: spec.as_ref(), ..Request::default() };
+    sfc_model::resolve_natively(&project, request, &|it| Semantics::of(it, None), &mut Vec::new()).unwrap()
+}
+
+fn all_methods_agree(folder: &Path) {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut deciders = BTreeSet::new();
+    for path in paths
+        .filter(|it| ["st", "xml", "gr7"].iter().any(|&ending| it.extension().is_some_and(|it| it == ending)))
+    {
+        let units = units(&path);
+        let mut verdicts = |methods: Methods| {
+            let checks = Check::ALL.into_iter().filter(|it| !it.is_monitored()).collect();
+            let findings = sfc_checks::check(
+                &units,
+                &Options { checks, statistics: true, methods, jobs: None },
+                &Unlimited,
+            )
+            .unwrap();
+            let outcomes = || findings.iter().flat_map(|it| &it.outcomes);
+            assert!(outcomes().all(|it| !matches!(it.verdict, Verdict::Unknown(_))));
+            deciders.extend(outcomes().filter_map(|it| it.method));
+            let counts: Vec<_> =
+                findings.iter().map(|it| it.statistics.clone().unwrap().reachable_states.unwrap()).collect();
+            (outcomes().map(|it| (it.check, it.subject, it.verdict)).collect::<Vec<_>>(), counts)
+        };
+        let expected = verdicts(Methods::Auto);
+        for method in MethodName::ALL {
+            assert!(verdicts(Methods::Favouring(method)) == expected, "{method:?} on {}", path.display());
+        }
+    }
+    // These charts have no traps.
+    let mut expected = MethodName::ALL.into_iter().filter(|&it| it != MethodName::Traps);
+    assert!(expected.all(|it| deciders.contains(it.name())), "{deciders:?}");
+}
+
+#[test]
+fn all_methods_agree_on_the_examples() {
+    all_methods_agree(&Path::new(ROOT).join("examples"));
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn all_methods_agree_on_the_families() {
+    let charts =
+        "recipe_40 parallel_4 plant_2 line_6 robot_4 ring_4 grid_2 dining_4 tree_7 batch_40 matrix_3";
+    let folder = Folder::with(&[]);
+    let mut generate = Command::new("python3");
+    generate
+        .args(["-B", &format!("{ROOT}/bench/generate.py"), "--to"])
+        .arg(folder.path())
+        .args(charts.split(' '));
+    assert!(generate.status().unwrap().success());
+    all_methods_agree(folder.path());
+}
+
+#[test]
+fn the_statistics_name_the_method_that_is_left() {
+    let method = |options: &str| {
+        let output = crate::support::sfcv(
+            ROOT,
+            &format!("check examples/plant.st --stats --format json {options}")
+                .split_whitespace()
+                .collect::<Vec<_>>(),
+        );
+        output.result("recurrent:s0")["method"].as_str().unwrap().to_string()
+    };
+    assert_eq!(method(""), "reach");
+    assert_ne!(method("--without reach"), "reach");
 }

@@ -14,6 +14,8 @@ use crate::{Advice, Verdict};
 
 /// A spec with more properties than this is written by a program, and a failure gets no search for its cure.
 const MOST_MENDED: usize = 64;
+/// Each set of `FAIRNESS` lines that is tried needs an exact search of its own. A unit of a thousand steps gets one try, and one of ten a hundred.
+const TRIES_TIMES_STEPS: usize = 1000;
 /// No more `FAIRNESS` lines than this are suggested.
 const MOST_AWAITED: usize = 12;
 
@@ -100,14 +102,14 @@ impl Checker<'_> {
                 checker.engine.search(roots, |it| it.decide_given(formula, &questions.atoms, &fairness));
             answer.map(|it| it.value)
         };
-        let mut awaited = Vec::new();
+        let (mut awaited, mut tries) = (Vec::new(), 0..TRIES_TIMES_STEPS.div_ceil(unit.steps.len().max(1)));
         loop {
             let known = awaited.len();
             for transition in self.kept_waiting(&trace).into_iter().filter(is_fresh) {
                 let is_new = awaited.iter().all(|it| questions.awaited[it] != questions.awaited[&transition]);
                 awaited.extend(is_new.then_some(transition));
             }
-            if awaited.len() == known || awaited.len() > 4 * MOST_AWAITED {
+            if awaited.len() == known || awaited.len() > 4 * MOST_AWAITED || tries.next().is_none() {
                 return Ok(None);
             }
             match decide(self, &awaited)? {
@@ -121,7 +123,7 @@ impl Checker<'_> {
                 _ => return Ok(None),
             }
         }
-        for spare in awaited.clone().into_iter().rev() {
+        for (spare, _) in awaited.clone().into_iter().rev().zip(tries) {
             let rest: Vec<_> = awaited.iter().copied().filter(|&it| it != spare).collect();
             if matches!(decide(self, &rest)?, Some((true, _))) {
                 awaited = rest;

@@ -86,14 +86,14 @@ impl Scope<'_> {
         self.at.place = Place::Code;
         self.refuse_aliases()?;
         self.find_overlaps();
-        let spoil = |this: &mut Self| {
+        let havoc = |this: &mut Self| {
             for id in this.volatile() {
                 (this.at.span, this.at.site) = (this.variables.get(id).span, None);
-                this.spoil_variable(id, this.volatile_cause(id));
+                this.havoc_variable(id, this.volatile_cause(id));
             }
             Ok(())
         };
-        body.extend(self.apart(spoil)?.0);
+        body.extend(self.apart(havoc)?.0);
         let [before, after] = self.carry_unknown_starts();
         body.splice(..0, before);
         body.extend(after);

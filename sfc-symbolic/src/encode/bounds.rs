@@ -12,7 +12,7 @@ use super::Encoding;
 use crate::limits::Budgeted;
 
 /// A gate whose BDD has more nodes is applied to a set operand by operand.
-const LARGE: usize = if cfg!(test) { 5 } else { 4_000 };
+const LARGE: usize = 4_000;
 
 /// The states in which something may be true, as ternary simulation tells with all inputs unknown.
 #[derive(Clone)]

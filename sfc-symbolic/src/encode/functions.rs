@@ -15,8 +15,8 @@ pub(super) struct Memo {
     /// Without and with `next(ready)` as a variable.
     gates: [FxHashMap<NodeId, Arc<Bdd>>; 2],
     assumed: Option<Arc<Bdd>>,
-    /// No new gate is begun with so few steps.
-    too_few: u64,
+    /// No new gate is begun with so little work.
+    too_little: u64,
     pub bounds: FxHashMap<Lit, super::bounds::Bound>,
     pub projections: FxHashMap<(BlockId, u32, Vec<usize>), Arc<Bdd>>,
 }
@@ -48,18 +48,18 @@ impl Encoding<'_> {
         Ok(self.memo.lock().assumed.insert(assumed).clone())
     }
 
-    /// Gates whose BDDs explode are not begun again until there are more steps, or each method would spend its share on them.
+    /// Gates whose BDDs explode are not begun again until there is more work, or each method would spend its share on them.
     fn node(&self, root: NodeId, follows: bool) -> Budgeted<Arc<Bdd>> {
         if let Some(known) = self.memo.lock().gates[usize::from(follows)].get(&root) {
             return Ok(known.clone());
         }
-        let steps = self.bdds.work_left();
-        if steps <= self.memo.lock().too_few {
+        let work = self.bdds.work_left();
+        if work <= self.memo.lock().too_little {
             return Err(Exhausted::Effort);
         }
         let note = |&why: &Exhausted| {
             if why == Exhausted::Effort {
-                self.memo.lock().too_few = steps.saturating_mul(2);
+                self.memo.lock().too_little = work.saturating_mul(2);
             }
         };
         self.build(root, follows).inspect_err(note)

@@ -13,9 +13,9 @@ use crate::encode::{Block, BlockId, Blocks, Encoding, Parts, restless};
 use crate::induction::Induction;
 use crate::limits::Budgeted;
 use crate::machine::{Machine, States};
-use crate::methods::{MethodName, Windows};
+use crate::methods::{Abstractions, MethodName};
 use crate::search::{Closures, Search};
-use crate::simulate::{Explorer, Setting, Simulator, Tree};
+use crate::simulate::{NoveltySearch, Setting, Simulator, Tree};
 
 /// No sequence counts as more bits. Simulating one takes the square of its length, and the search does not.
 const LONG_SEQUENCE: usize = 14;
@@ -58,7 +58,7 @@ pub(crate) struct Cone<'a> {
     machine: OnceCell<Budgeted<Arc<Machine<'a>>>>,
     search: OnceCell<(Search<'a>, MethodName)>,
     parts: OnceCell<Parts>,
-    pub windows: Windows,
+    pub abstractions: Abstractions,
     /// Sets that have all reachable states and that no scan leads out of, by the radius of their projections.
     pub invariants: RefCell<BTreeMap<usize, States>>,
     /// Some reachable states.
@@ -116,7 +116,7 @@ impl<'a> Cone<'a> {
             machine: OnceCell::new(),
             search: OnceCell::new(),
             parts: OnceCell::new(),
-            windows: Windows::default(),
+            abstractions: Abstractions::default(),
             invariants: RefCell::default(),
             tree: RefCell::default(),
             induction: RefCell::default(),
@@ -213,6 +213,9 @@ impl<'a> Cone<'a> {
     }
 
     pub fn finish_search(&self, search: Search<'a>, method: MethodName) -> &Search<'a> {
+        if self.context.methods.ranks_runs() {
+            search.rank_runs();
+        }
         &self.search.get_or_init(|| (search, method)).0
     }
 
@@ -241,13 +244,15 @@ impl<'a> Cone<'a> {
         })
     }
 
-    pub fn tree(&self, explorer: &mut Explorer) -> RefMut<'_, Tree> {
-        RefMut::map(self.tree.borrow_mut(), |it| it.get_or_insert_with(|| explorer.power_up()))
+    pub fn tree(&self, novelty: &mut NoveltySearch) -> RefMut<'_, Tree> {
+        RefMut::map(self.tree.borrow_mut(), |it| it.get_or_insert_with(|| novelty.power_up()))
     }
 
     /// It sets inputs to bring about the transitions, and the `aims`.
-    pub fn explorer(&self, goals: &[&[Lit]], aims: &[&[Lit]], round: u32) -> Budgeted<Explorer<'a>> {
-        Explorer::new(self.simulator(goals)?, aims, round, |goal| Ok(self.setting(goal)?.unwrap_or_default()))
+    pub fn novelty(&self, goals: &[&[Lit]], aims: &[&[Lit]], round: u32) -> Budgeted<NoveltySearch<'a>> {
+        NoveltySearch::new(self.simulator(goals)?, aims, round, |goal| {
+            Ok(self.setting(goal)?.unwrap_or_default())
+        })
     }
 
     /// Inputs that make `goal` true in some state, unless it is plainly impossible.

@@ -25,7 +25,7 @@ use sfc_model::circuit::{Circuit, Lit};
 use sfc_model::trace::Run;
 
 use crate::encode::{BlockId, Blocks};
-use crate::induction::Survey;
+use crate::induction::AllSat;
 use crate::limits::{Budgeted, Exhausted, Supervisor};
 use crate::methods::{Budget, Method, MethodName};
 use crate::search::{Recovery, Search};
@@ -170,8 +170,8 @@ impl<'a> Engine<'a> {
         let Context { circuit, blocks, supervisor, .. } = self.context;
         let is_satisfiable = |&condition: &Lit| {
             let read = blocks.read_by(circuit, [condition]);
-            let mut survey = Survey::new(circuit, blocks, &read, &[condition], supervisor);
-            Ok(survey.pick([], &mut cone::share(blocks, &read, self.round))?.is_some())
+            let mut all_sat = AllSat::new(circuit, blocks, &read, &[condition], supervisor);
+            Ok(all_sat.pick([], &mut cone::share(blocks, &read, self.round))?.is_some())
         };
         conditions.iter().map(is_satisfiable).collect()
     }

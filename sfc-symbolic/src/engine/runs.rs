@@ -65,6 +65,9 @@ impl<'a> Engine<'a> {
     ) -> Budgeted<Run<'static>> {
         let (place, round) = (self.workplace(roots.iter().copied()), self.round);
         let cone = &place.cone;
+        if self.context.methods.ranks_runs() {
+            return self.by_rank(cone, purpose, roots);
+        }
         let is_large = cone.state_bits() > SMALL;
         // Nothing is shorter than one scan from the only power-up state.
         let is_shortest = |it: &Witness| it.state + usize::from(matches!(purpose, Purpose::Scan(_))) <= 1;
@@ -101,6 +104,10 @@ impl<'a> Engine<'a> {
         if let Some(witness) = witness.map_or_else(simulated, |it| Ok(Some(it)))? {
             return tidy(cone, purpose, &witness);
         }
+        self.by_rank(cone, purpose, roots)
+    }
+
+    fn by_rank(&mut self, cone: &Cone<'a>, purpose: &Purpose, roots: &[Lit]) -> Budgeted<Run<'static>> {
         let _phase = info_span!("run by rank").entered();
         let ranked = self.search(roots.iter().copied(), |search| match purpose {
             Purpose::State(goal) => search.run_to(goal, false),
@@ -110,7 +117,7 @@ impl<'a> Engine<'a> {
         match ranked {
             // A long wait is crossed only by the leaps of a breadth-first search.
             Err(Exhausted::Effort) => {
-                self.shortest(cone, purpose, cone.share(round).saturating_mul(SHARES_ONCE_SEARCHED))
+                self.shortest(cone, purpose, cone.share(self.round).saturating_mul(SHARES_ONCE_SEARCHED))
             }
             ranked => Ok(ranked?.value.expect("a run is asked for only where there is one")),
         }

@@ -20,6 +20,13 @@ pub enum Methods {
     Favouring(MethodName),
 }
 
+impl Methods {
+    /// A recursion that is being tested also finds its own runs.
+    pub(super) fn ranks_runs(self) -> bool {
+        matches!(self, Methods::Favouring(Reach | Saturation))
+    }
+}
+
 /// The round in which the exact searches join a favoured method.
 const JOINING_ROUND: u32 = 3;
 

@@ -24,7 +24,7 @@ pub(super) enum Time {
     Scan,
 }
 
-/// What is left of a share, in steps that take about as long as those of a BDD operation.
+/// What is left of a share, in units of work that take about as long as those of a BDD operation.
 struct Budget<'a> {
     left: Cell<u64>,
     decisions: Cell<u64>,
@@ -87,8 +87,8 @@ impl<'a> Cnf<'a> {
         this
     }
 
-    pub fn allow(&mut self, steps: u64) {
-        self.solver.cb().left.set(steps);
+    pub fn allow(&mut self, work: u64) {
+        self.solver.cb().left.set(work);
         self.solver.cb().stopped.set(None);
     }
 
@@ -129,7 +129,7 @@ impl<'a> Cnf<'a> {
     }
 
     /// After a failure: whether it rests on `assumed`.
-    pub fn is_blamed(&self, assumed: Literal) -> bool {
+    pub fn is_in_core(&self, assumed: Literal) -> bool {
         self.solver.unsat_core_contains_var(assumed.var())
     }
 

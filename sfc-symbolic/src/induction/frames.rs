@@ -31,7 +31,7 @@ pub(super) struct Frames<'a> {
     cubes: Vec<Vec<Cube>>,
     pub forever: Vec<Cube>,
     /// Each turns on the clauses of its frame.
-    switches: Vec<Literal>,
+    activations: Vec<Literal>,
     /// How often each literal was part of a clause. The rare ones are the first to be dropped.
     uses: FxHashMap<Lit, u32>,
 }
@@ -39,7 +39,7 @@ pub(super) struct Frames<'a> {
 impl<'a> Frames<'a> {
     pub fn new(circuit: &'a Circuit, blocks: &'a Blocks, supervisor: &'a dyn Supervisor) -> Self {
         let cnf = Cnf::new(circuit, blocks, supervisor);
-        let (cubes, switches) = (vec![Vec::new()], vec![cnf.at_power_up]);
+        let (cubes, activations) = (vec![Vec::new()], vec![cnf.at_power_up]);
         Frames {
             circuit,
             blocks,
@@ -49,23 +49,23 @@ impl<'a> Frames<'a> {
             is_cluttered: false,
             cubes,
             forever: Vec::new(),
-            switches,
+            activations,
             uses: FxHashMap::default(),
         }
     }
 
     pub fn extend_to(&mut self, frame: usize) {
         self.cubes.resize(self.cubes.len().max(frame + 1), Vec::new());
-        while self.switches.len() < self.cubes.len() {
-            let switch = self.cnf.fresh();
-            self.cnf.add([!self.switches[self.switches.len() - 1], switch]);
-            self.switches.push(switch);
+        while self.activations.len() < self.cubes.len() {
+            let activation = self.cnf.fresh();
+            self.cnf.add([!self.activations[self.activations.len() - 1], activation]);
+            self.activations.push(activation);
         }
     }
 
     /// Whether a state of `frame` and some reading make all of `goal` true.
     pub fn allows(&mut self, frame: usize, goal: &[Lit]) -> Budgeted<bool> {
-        let mut assumed = Vec::from_iter(self.switches.get(frame).copied());
+        let mut assumed = Vec::from_iter(self.activations.get(frame).copied());
         assumed.extend(goal.iter().map(|&lit| self.cnf.literal(lit, Time::Scan)));
         self.cnf.solve(&assumed)
     }
@@ -89,16 +89,16 @@ impl<'a> Frames<'a> {
     /// Returns the last of those, or none if the solver's answer is a state of the frame before that leads into it.
     /// It keeps all `known` states in, so that what it learns is likely to be true for ever.
     pub fn exclude(&mut self, mut frame: usize, cube: &[Lit], known: Known) -> Budgeted<Option<usize>> {
-        let Some(mut cube) = self.unentered(frame - 1, cube, known)? else { return Ok(None) };
+        let Some(mut cube) = self.relative_induction(frame - 1, cube, known)? else { return Ok(None) };
         let mut candidates = cube.clone();
         candidates.sort_by_key(|lit| self.uses.get(lit).copied());
         for candidate in candidates {
             let smaller: Cube = cube.iter().copied().filter(|&lit| lit != candidate).collect();
             if smaller.len() < cube.len() && known(&smaller).is_none() && !self.starts_in(&smaller)? {
-                cube = self.unentered(frame - 1, &smaller, known)?.unwrap_or(cube);
+                cube = self.relative_induction(frame - 1, &smaller, known)?.unwrap_or(cube);
             }
         }
-        while frame + 1 < self.cubes.len() && self.unentered(frame, &cube, known)?.is_some() {
+        while frame + 1 < self.cubes.len() && self.relative_induction(frame, &cube, known)?.is_some() {
             frame += 1;
         }
         cube.iter().for_each(|&lit| *self.uses.entry(lit).or_default() += 1);
@@ -109,7 +109,7 @@ impl<'a> Frames<'a> {
     }
 
     /// If no scan leads into `cube` from the rest of `frame`, a part of it of which that is true as well.
-    fn unentered(&mut self, frame: usize, cube: &[Lit], known: Known) -> Budgeted<Option<Cube>> {
+    fn relative_induction(&mut self, frame: usize, cube: &[Lit], known: Known) -> Budgeted<Option<Cube>> {
         self.questions += 1;
         if self.questions.is_multiple_of(QUESTIONS_A_SOLVER) {
             self.renew();
@@ -120,9 +120,9 @@ impl<'a> Frames<'a> {
         self.cnf.add(clause);
         let next: Vec<_> =
             cube.iter().map(|&lit| self.cnf.literal(next(self.circuit, lit), Time::Scan)).collect();
-        let entered = self.cnf.solve(&[&[self.switches[frame], outside], &next[..]].concat());
+        let entered = self.cnf.solve(&[&[self.activations[frame], outside], &next[..]].concat());
         let mut needed: Cube =
-            cube.iter().zip(next).filter(|it| self.cnf.is_blamed(it.1)).map(|it| *it.0).collect();
+            cube.iter().zip(next).filter(|it| self.cnf.is_in_core(it.1)).map(|it| *it.0).collect();
         self.cnf.add([!outside]);
         if entered? {
             return Ok(None);
@@ -193,17 +193,17 @@ impl<'a> Frames<'a> {
 
     fn forbid(&mut self, frame: usize, cube: &[Lit]) {
         let mut clause: Vec<_> = cube.iter().map(|&lit| !self.cnf.literal(lit, Time::Scan)).collect();
-        clause.extend(self.switches.get(frame).map(|&switch| !switch));
+        clause.extend(self.activations.get(frame).map(|&activation| !activation));
         self.cnf.add(clause);
     }
 
     pub fn renew(&mut self) {
         self.is_cluttered = false;
-        let (steps, start) = (self.cnf.work_left(), self.cnf.start.take());
+        let (work, start) = (self.cnf.work_left(), self.cnf.start.take());
         self.cnf = Cnf::new(self.circuit, self.blocks, self.supervisor);
         self.cnf.start = start;
-        self.cnf.allow(steps);
-        self.switches = vec![self.cnf.at_power_up];
+        self.cnf.allow(work);
+        self.activations = vec![self.cnf.at_power_up];
         self.extend_to(0);
         for (frame, cubes) in
             self.cubes.clone().into_iter().enumerate().chain([(FOREVER, self.forever.clone())])

@@ -3,23 +3,23 @@
 //! Frame k is a set of clauses that are true of every state within k scans. They say nothing of any goal, so all
 //! goals of a cone share them, and work that is cut short is not lost.
 
-mod basin;
+mod all_sat;
 mod cnf;
 mod frames;
+mod generalisation;
 mod scans;
-mod survey;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub(crate) use basin::Basin;
+pub(crate) use all_sat::AllSat;
 use cnf::Time;
 use frames::{Cube, FOREVER, Frames, Known, is_part};
+pub(crate) use generalisation::Generaliser;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use scans::Scans;
 use sfc_model::Digit;
 use sfc_model::circuit::{Circuit, Latch, Lit, Node};
-pub(crate) use survey::Survey;
 
 use crate::encode::Blocks;
 use crate::limits::{Budgeted, Exhausted, Supervisor};
@@ -40,7 +40,7 @@ pub(crate) struct Way {
 }
 
 /// States that lead to the goal.
-struct Lead {
+struct Obligation {
     states: Cube,
     /// The inputs that are true in the scan that takes each of them on.
     reading: Vec<Digit>,
@@ -81,9 +81,9 @@ impl<'a> Induction<'a> {
     }
 
     /// Inputs that make `goal` true in some state, or none if no reachable state and reading do.
-    /// It is empty if `steps` are too few to tell.
-    pub fn setting(&mut self, goal: &[Lit], steps: u64) -> Budgeted<Option<Vec<(Digit, bool)>>> {
-        self.frames.cnf.allow(steps);
+    /// It is empty if `work` is too little to tell.
+    pub fn setting(&mut self, goal: &[Lit], work: u64) -> Budgeted<Option<Vec<(Digit, bool)>>> {
+        self.frames.cnf.allow(work);
         self.frames.is_cluttered = true;
         match self.frames.allows(FOREVER, goal) {
             Ok(true) => {}
@@ -99,24 +99,24 @@ impl<'a> Induction<'a> {
     }
 
     /// Proves at once all of the `guesses` about single latches that need only each other. The upper bits of a small
-    /// counter are such, and they would slow every question down. Only the first call that has the `steps` counts.
-    pub fn learn_constants(&mut self, guesses: Vec<Lit>, steps: u64) -> Budgeted<()> {
+    /// counter are such, and they would slow every question down. Only the first call that has the `work` counts.
+    pub fn learn_constants(&mut self, guesses: Vec<Lit>, work: u64) -> Budgeted<()> {
         if !self.has_constants {
-            self.frames.cnf.allow(steps);
+            self.frames.cnf.allow(work);
             self.frames.learn_constants(guesses)?;
         }
         self.has_constants = true;
         Ok(())
     }
 
-    /// A way to `goal`, or none if there is none. It uses up some of the `steps`.
-    pub fn reach(&mut self, goal: &[Lit], known: Known, steps: &mut u64) -> Budgeted<Option<Way>> {
-        self.frames.cnf.allow(*steps);
+    /// A way to `goal`, or none if there is none. It uses up some of the `work`.
+    pub fn reach(&mut self, goal: &[Lit], known: Known, work: &mut u64) -> Budgeted<Option<Way>> {
+        self.frames.cnf.allow(*work);
         if self.frames.is_cluttered {
             self.frames.renew();
         }
         let way = self.deepen(goal, known);
-        *steps = self.frames.cnf.work_left();
+        *work = self.frames.cnf.work_left();
         way
     }
 
@@ -125,7 +125,7 @@ impl<'a> Induction<'a> {
             let depth = *self.depths.entry(goal.to_vec()).or_default();
             self.frames.extend_to(depth + 1);
             while self.frames.allows(depth, goal)? {
-                if let Some(way) = self.refute(self.lead(goal, None), depth, known)? {
+                if let Some(way) = self.refute(self.obligation(goal, None), depth, known)? {
                     return Ok(Some(way));
                 }
             }
@@ -136,10 +136,10 @@ impl<'a> Induction<'a> {
     }
 
     /// Takes the states of `first` out of frame `depth`, unless a run leads to one.
-    fn refute(&mut self, first: Lead, depth: usize, known: Known) -> Budgeted<Option<Way>> {
-        let (mut leads, mut pending) = (vec![first], BinaryHeap::from([(Reverse(depth), 0)]));
+    fn refute(&mut self, first: Obligation, depth: usize, known: Known) -> Budgeted<Option<Way>> {
+        let (mut obligations, mut pending) = (vec![first], BinaryHeap::from([(Reverse(depth), 0)]));
         while let Some((Reverse(frame), index)) = pending.pop() {
-            let states = leads[index].states.clone();
+            let states = obligations[index].states.clone();
             let known_state = known(&states);
             if known_state.is_some() || self.frames.starts_in(&states)? {
                 let mut readings = Vec::new();
@@ -148,8 +148,8 @@ impl<'a> Induction<'a> {
                     self.frames.allows(0, &states)?;
                     readings.push(self.frames.cnf.raised(Time::PowerUp));
                 }
-                let chain = std::iter::successors(Some(index), |&at| leads[at].successor);
-                readings.extend(chain.map(|at| leads[at].reading.clone()));
+                let chain = std::iter::successors(Some(index), |&at| obligations[at].successor);
+                readings.extend(chain.map(|at| obligations[at].reading.clone()));
                 return Ok(Some(Way { known: known_state, readings }));
             }
             let excluded_until = match self.frames.excludes(frame, &states) {
@@ -161,8 +161,8 @@ impl<'a> Induction<'a> {
                 Some(last) => pending.extend((last < depth).then_some((Reverse(last + 1), index))),
                 None => {
                     let next: Vec<_> = states.iter().map(|&lit| next(self.circuit, lit)).collect();
-                    leads.push(self.lead(&next, Some(index)));
-                    pending.extend([(Reverse(frame), index), (Reverse(frame - 1), leads.len() - 1)]);
+                    obligations.push(self.obligation(&next, Some(index)));
+                    pending.extend([(Reverse(frame), index), (Reverse(frame - 1), obligations.len() - 1)]);
                 }
             }
         }
@@ -170,11 +170,11 @@ impl<'a> Induction<'a> {
     }
 
     /// Of the solver's answer, the reading and as few latches as make `roots` true with it.
-    fn lead(&self, roots: &[Lit], successor: Option<usize>) -> Lead {
+    fn obligation(&self, roots: &[Lit], successor: Option<usize>) -> Obligation {
         let mut states = self.reasons(roots);
         states.retain(|lit| matches!(self.circuit.aig.nodes()[lit.node()], Node::Latch(_)));
         states.sort_unstable();
-        Lead { states, reading: self.frames.cnf.raised(Time::Scan), successor }
+        Obligation { states, reading: self.frames.cnf.raised(Time::Scan), successor }
     }
 
     /// Of the solver's answer, literals of latches and inputs that make `roots` true.

@@ -72,15 +72,15 @@ impl Machine<'_> {
         )
     }
 
-    /// The leaps of the scans that meet `condition`, squared as far as `steps` allow, and whether they cover paths of any length.
-    pub(super) fn leaps(&self, condition: &Bdd, steps: u64) -> Budgeted<Option<(Arc<Leaps>, bool)>> {
+    /// The leaps of the scans that meet `condition`, squared as far as `work` allows, and whether they cover paths of any length.
+    pub(super) fn leaps(&self, condition: &Bdd, work: u64) -> Budgeted<Option<(Arc<Leaps>, bool)>> {
         let _phase = tracing::info_span!("leaps").entered();
         let bdds = &self.encoding.bdds;
         let mut known = None;
         for leaps in self.leaps.lock().iter().filter(|it| it.condition.size() == condition.size()) {
             known = known.or(bdds.iff(&leaps.condition, condition)?.is_true().then(|| leaps.clone()));
         }
-        bdds.attempt(steps, || {
+        bdds.attempt(work, || {
             if known.is_none() {
                 let step =
                     self.relation()?.product(bdds, condition, |level| self.encoding.is_transient(level))?;
@@ -116,9 +116,9 @@ impl Machine<'_> {
         if forwards { self.after(longest, set) } else { self.before(longest, set) }
     }
 
-    /// The states of `set` that have an endless path within it. All of it, if that takes more than `steps`.
-    pub fn endless(&self, set: &States, steps: u64) -> Budgeted<States> {
-        let Some((leaps, _)) = self.leaps(&set.0, steps)?.filter(|it| it.1) else { return Ok(set.clone()) };
+    /// The states of `set` that have an endless path within it. All of it, if that takes more than `work`.
+    pub fn endless(&self, set: &States, work: u64) -> Budgeted<States> {
+        let Some((leaps, _)) = self.leaps(&set.0, work)?.filter(|it| it.1) else { return Ok(set.clone()) };
         let longest = &leaps.powers.read()[leaps.count() - 1];
         let (round_trips, back) =
             (self.compose(&leaps.step, longest)?, self.encoding.bdds.unchanged(self.current_bits()));

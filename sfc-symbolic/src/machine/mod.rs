@@ -1,6 +1,6 @@
 //! Some blocks as a transition system: power-up, images and closures.
 
-mod flood;
+mod breadth_first;
 mod leaps;
 mod paths;
 mod readings;
@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 use parking_lot::Mutex;
 
 use biodivine_lib_bdd::Bdd;
-pub(crate) use flood::{Flood, Pace, Ring};
+pub(crate) use breadth_first::{BreadthFirst, Pace, Ring};
 use relation::Relation;
 use sfc_model::circuit::Lit;
 pub(crate) use states::{Point, States};

@@ -3,7 +3,7 @@
 use sfc_model::circuit::Lit;
 use sfc_model::trace::Run;
 
-use super::{Flood, Machine, Point, Ring, States};
+use super::{BreadthFirst, Machine, Point, Ring, States};
 use crate::limits::{Budgeted, Exhausted};
 use crate::saturation::Direction;
 
@@ -12,8 +12,8 @@ use crate::saturation::Direction;
 pub(super) enum Outset {
     #[default]
     NotBegun,
-    UnderWay(Flood),
-    Done(Flood),
+    UnderWay(BreadthFirst),
+    Done(BreadthFirst),
     OutOfMemory,
 }
 
@@ -21,10 +21,10 @@ impl Machine<'_> {
     /// Shows `look` the rings from power-up, one more each time, until it finds something or there are no more.
     pub fn explore<T>(&self, mut look: impl FnMut(&[Ring]) -> Budgeted<Option<T>>) -> Budgeted<Option<T>> {
         let mut outset = self.outset.lock();
-        let (mut flood, mut is_done) = match std::mem::take(&mut *outset) {
-            Outset::NotBegun => (Flood::from(self.initial()?), false),
-            Outset::UnderWay(flood) => (flood, false),
-            Outset::Done(flood) => (flood, true),
+        let (mut bfs, mut is_done) = match std::mem::take(&mut *outset) {
+            Outset::NotBegun => (BreadthFirst::from(self.initial()?), false),
+            Outset::UnderWay(bfs) => (bfs, false),
+            Outset::Done(bfs) => (bfs, true),
             Outset::OutOfMemory => {
                 *outset = Outset::OutOfMemory;
                 return Err(Exhausted::Memory);
@@ -32,12 +32,12 @@ impl Machine<'_> {
         };
         let mut advance = || {
             for shown in 0.. {
-                is_done = is_done
-                    || (shown == flood.rings.len() && !flood.spread(self, Direction::Forwards, None)?);
-                if shown == flood.rings.len() {
+                is_done =
+                    is_done || (shown == bfs.rings.len() && !bfs.spread(self, Direction::Forwards, None)?);
+                if shown == bfs.rings.len() {
                     break;
                 }
-                if let Some(found) = look(&flood.rings[..=shown])? {
+                if let Some(found) = look(&bfs.rings[..=shown])? {
                     return Ok(Some(found));
                 }
             }
@@ -46,8 +46,8 @@ impl Machine<'_> {
         let found = advance();
         *outset = match found {
             Err(Exhausted::Memory) => Outset::OutOfMemory,
-            _ if is_done => Outset::Done(flood),
-            _ => Outset::UnderWay(flood),
+            _ if is_done => Outset::Done(bfs),
+            _ => Outset::UnderWay(bfs),
         };
         found
     }
@@ -60,7 +60,7 @@ impl Machine<'_> {
     /// The states that the search from power-up has found so far.
     pub fn explored(&self) -> Budgeted<States> {
         match &*self.outset.lock() {
-            Outset::UnderWay(flood) | Outset::Done(flood) => flood.all(self),
+            Outset::UnderWay(bfs) | Outset::Done(bfs) => bfs.all(self),
             Outset::NotBegun | Outset::OutOfMemory => self.union([]),
         }
     }
@@ -78,9 +78,9 @@ impl Machine<'_> {
     /// Searches from `start`, going on only from states of `within`, until it meets `target`. Each ring leads to every state
     /// of the next. The last has only the nearest states of the target, and may be empty.
     pub fn approach(&self, start: &States, within: Option<&States>, target: &States) -> Budgeted<Vec<Ring>> {
-        let mut flood = Flood::from(start.clone());
-        while !self.meets(flood.frontier(), target)? && flood.spread(self, Direction::Forwards, within)? {}
-        let mut rings = flood.rings;
+        let mut bfs = BreadthFirst::from(start.clone());
+        while !self.meets(bfs.frontier(), target)? && bfs.spread(self, Direction::Forwards, within)? {}
+        let mut rings = bfs.rings;
         if !self.meets(&rings[rings.len() - 1].states, target)? {
             rings.push(self.union([])?.into());
         }
@@ -123,10 +123,10 @@ impl Machine<'_> {
 
     /// Whether each of `states` has a path to `target` within `region`. The search ends as soon as that is known.
     pub fn all_lead_to(&self, states: &States, target: &States, region: &States) -> Budgeted<bool> {
-        let (mut flood, mut unmet) = (Flood::from(target.clone()), states.clone());
+        let (mut bfs, mut unmet) = (BreadthFirst::from(target.clone()), states.clone());
         loop {
-            unmet = self.minus(&unmet, flood.frontier())?;
-            if unmet.is_empty() || !flood.spread(self, Direction::Backwards, Some(region))? {
+            unmet = self.minus(&unmet, bfs.frontier())?;
+            if unmet.is_empty() || !bfs.spread(self, Direction::Backwards, Some(region))? {
                 return Ok(unmet.is_empty());
             }
         }

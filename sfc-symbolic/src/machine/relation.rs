@@ -9,7 +9,7 @@ use crate::limits::Budgeted;
 /// Two pieces are merged if the result has no more nodes than this, or than `GROWTH` times theirs.
 const SMALL: usize = 20_000;
 const GROWTH: usize = 6;
-/// Steps allowed for each node that a merge may have.
+/// Work allowed for each node that a merge may have.
 const EFFORT: usize = 24;
 
 pub(super) struct Relation {

@@ -13,10 +13,10 @@ use tracing::info_span;
 
 use super::{Budget, Claims, Method};
 use crate::engine::{Cone, Context, Witness};
-use crate::induction::{Basin, Induction, Survey};
+use crate::induction::{AllSat, Generaliser, Induction};
 use crate::limits::{Budgeted, Exhausted};
 use crate::search::Recovery;
-use crate::simulate::{Explorer, Facts, Tree};
+use crate::simulate::{Facts, NoveltySearch, Tree};
 
 /// In the first round, a way is sought from so many states before IC3 is asked.
 const EXPANSIONS: usize = 600;
@@ -31,7 +31,7 @@ struct Cover<'s, 'a> {
     cone: &'s Cone<'a>,
     known: &'s mut Covering,
     /// Its goals are each claim's `from` and `to`.
-    explorer: Explorer<'a>,
+    novelty: NoveltySearch<'a>,
     /// The open ones, then those of the form `AG EF q` that earlier rounds have proved.
     claims: Vec<Recovery>,
     /// The claims of that form that hold, in the order of their proofs.
@@ -41,14 +41,14 @@ struct Cover<'s, 'a> {
     labels: Vec<FixedBitSet>,
     /// What is left for growing it.
     work_to_grow: u64,
-    dens: Vec<Den<'a>>,
+    traps: Vec<Trap<'a>>,
     expansions: usize,
     /// Of the claim in hand, once it has many cubes.
-    basin: Option<Basin<'a>>,
+    generaliser: Option<Generaliser<'a>>,
 }
 
 /// A reachable state in which some claim fails, and so perhaps others.
-struct Den<'a> {
+struct Trap<'a> {
     node: usize,
     head: usize,
     onward: Tree,
@@ -97,33 +97,33 @@ impl Covering {
     ) -> Budgeted<()> {
         let claims: Vec<_> = open.iter().map(|&at| *asked.asked[at]).chain(self.recurring.clone()).collect();
         let sides: Vec<_> = claims.iter().flat_map(|claim| [[claim.from], [claim.to]]).collect();
-        let mut explorer =
-            cone.explorer(&sides.iter().map(|side| &side[..]).collect::<Vec<_>>(), &[], round)?;
+        let mut novelty =
+            cone.novelty(&sides.iter().map(|side| &side[..]).collect::<Vec<_>>(), &[], round)?;
         let mut cover = Cover {
             cone,
             known: self,
             recurring: (open.len()..claims.len()).collect(),
-            reachable: cone.tree(&mut explorer),
+            reachable: cone.tree(&mut novelty),
             labels: Vec::new(),
             work_to_grow: work / 2,
-            dens: Vec::new(),
-            basin: None,
+            traps: Vec::new(),
+            generaliser: None,
             expansions: EXPANSIONS << round.min(16),
-            explorer,
+            novelty,
             claims,
         };
         cover.grow_until(|cover| (0..open.len()).all(|claim| cover.first_node(claim).is_some()))?;
-        cone.induction().learn_constants(cover.explorer.literals(&cover.reachable.constants()), work)?;
+        cone.induction().learn_constants(cover.novelty.literals(&cover.reachable.constants()), work)?;
         let (mut order, mut failures) = (Vec::from_iter(0..open.len()), 0);
         order.sort_by_cached_key(|&claim| cover.first_node(claim).unwrap_or(usize::MAX));
         for claim in order {
-            cover.explorer.work_left = work / FAILURES;
+            cover.novelty.work_left = work / FAILURES;
             match cover.decide(claim) {
                 Ok(None) => asked.answer(open[claim], None, None),
-                Ok(Some(den)) => asked.answer(
+                Ok(Some(trap)) => asked.answer(
                     open[claim],
-                    Some(cover.claims[cover.dens[den].head]),
-                    Some(cover.witness(den, claim)),
+                    Some(cover.claims[cover.traps[trap].head]),
+                    Some(cover.witness(trap, claim)),
                 ),
                 Err(Exhausted::Effort) if failures + 1 < FAILURES => failures += 1,
                 Err(exhausted) => return Err(exhausted),
@@ -136,16 +136,16 @@ impl Covering {
 impl<'a> Cover<'_, 'a> {
     fn grow_until(&mut self, enough: impl Fn(&Self) -> bool) -> Budgeted<()> {
         let _phase = info_span!("grow").entered();
-        std::mem::swap(&mut self.explorer.work_left, &mut self.work_to_grow);
+        std::mem::swap(&mut self.novelty.work_left, &mut self.work_to_grow);
         let mut grown = Ok(Some(0));
         for batch in 0.. {
-            self.explorer.label(&self.reachable, &mut self.labels);
+            self.novelty.label(&self.reachable, &mut self.labels);
             if !matches!(grown, Ok(Some(_))) || enough(self) {
                 break;
             }
-            grown = (0..16 << batch.min(8)).try_fold(None, |_, _| self.explorer.expand(&mut self.reachable));
+            grown = (0..16 << batch.min(8)).try_fold(None, |_, _| self.novelty.expand(&mut self.reachable));
         }
-        std::mem::swap(&mut self.explorer.work_left, &mut self.work_to_grow);
+        std::mem::swap(&mut self.novelty.work_left, &mut self.work_to_grow);
         grown.map(drop).or_else(|why| if why == Exhausted::Effort { Ok(()) } else { Err(why) })
     }
 
@@ -153,11 +153,11 @@ impl<'a> Cover<'_, 'a> {
         self.labels.iter().position(|label| label[to(claim)])
     }
 
-    /// None if `claim` holds, or else the den in which it fails.
+    /// None if `claim` holds, or else the trap in which it fails.
     fn decide(&mut self, claim: usize) -> Budgeted<Option<usize>> {
-        for den in 0..self.dens.len() {
-            if self.convict(den, claim)? {
-                return Ok(Some(den));
+        for trap in 0..self.traps.len() {
+            if self.fails_in(trap, claim)? {
+                return Ok(Some(trap));
             }
         }
         let to = self.claims[claim].to;
@@ -173,26 +173,26 @@ impl<'a> Cover<'_, 'a> {
     fn complete(&mut self, claim: usize, cubes: &mut Vec<Facts>) -> Budgeted<Option<usize>> {
         let Context { circuit, blocks, supervisor, .. } = self.cone.context;
         let anchor = self.anchor(claim);
-        self.basin = None;
+        self.generaliser = None;
         let (start, goal) =
             anchor.map_or((self.claims[claim].from, from(claim)), |it| (self.claims[it].to, to(it)));
-        let mut survey =
-            Survey::new(circuit, blocks, &self.cone.blocks, &[start, !self.claims[claim].to], supervisor);
+        let mut all_sat =
+            AllSat::new(circuit, blocks, &self.cone.blocks, &[start, !self.claims[claim].to], supervisor);
         let (mut removed, mut known) = (0, 0);
         loop {
-            cubes[removed..].iter().for_each(|cube| survey.remove(&self.explorer.literals(cube)));
+            cubes[removed..].iter().for_each(|cube| all_sat.remove(&self.novelty.literals(cube)));
             let induction = self.cone.induction();
-            induction.unreachable()[known..].iter().for_each(|cube| survey.remove(cube));
+            induction.unreachable()[known..].iter().for_each(|cube| all_sat.remove(cube));
             (removed, known) = (cubes.len(), induction.unreachable().len());
             drop(induction);
-            let latches: Vec<_> = self.explorer.latches().collect();
-            let Some(state) = survey.pick(latches, &mut self.explorer.work_left)? else { break };
-            let state = self.explorer.facts(&state);
+            let latches: Vec<_> = self.novelty.latches().collect();
+            let Some(state) = all_sat.pick(latches, &mut self.novelty.work_left)? else { break };
+            let state = self.novelty.facts(&state);
             if self.find_way(&state, claim, cubes)?.is_none() {
                 continue;
             }
-            if let Some(den) = self.settle(&state, claim, goal, cubes)? {
-                return Ok(Some(den));
+            if let Some(trap) = self.settle(&state, claim, goal, cubes)? {
+                return Ok(Some(trap));
             }
         }
         if self.claims[claim].from == Lit::TRUE {
@@ -215,12 +215,12 @@ impl<'a> Cover<'_, 'a> {
 
     /// Adds cubes, one of which has `state`. Or else it returns all that it has reached in vain.
     fn find_way(&mut self, state: &Facts, claim: usize, cubes: &mut Vec<Facts>) -> Budgeted<Option<Tree>> {
-        let mut tree = self.explorer.start_in(state.clone());
+        let mut tree = self.novelty.start_in(state.clone());
         let mut hits = Vec::new();
         for _ in 0..self.expansions {
             let known = tree.nodes.len();
-            let Some(node) = self.explorer.expand(&mut tree)? else { break };
-            if self.explorer.goal(to(claim)) != 0 {
+            let Some(node) = self.novelty.expand(&mut tree)? else { break };
+            if self.novelty.goal(to(claim)) != 0 {
                 return self.add_way(&tree, node, claim, cubes).map(|()| None);
             }
             for node in known..tree.nodes.len() {
@@ -232,8 +232,7 @@ impl<'a> Cover<'_, 'a> {
             }
         }
         hits.sort_by_key(|(_, cube)| narrowness(cube));
-        let ways =
-            hits.iter().take(RIVALS).map(|(node, cube)| self.explorer.cubes_before(&tree, *node, cube));
+        let ways = hits.iter().take(RIVALS).map(|(node, cube)| self.novelty.cubes_before(&tree, *node, cube));
         let ways = ways.collect::<Budgeted<Vec<_>>>()?;
         let Some((way, raised)) = ways.into_iter().min_by_key(|way| way.0.last().map(narrowness)) else {
             return Ok(Some(tree));
@@ -243,23 +242,23 @@ impl<'a> Cover<'_, 'a> {
             && earlier.len() > MANY
         {
             let Context { circuit, blocks, supervisor, .. } = self.cone.context;
-            let (explorer, basin) = (
-                &mut self.explorer,
-                self.basin.get_or_insert_with(|| {
-                    Basin::new(circuit, blocks, self.cone.induction().unreachable(), supervisor)
+            let (novelty, generaliser) = (
+                &mut self.novelty,
+                self.generaliser.get_or_insert_with(|| {
+                    Generaliser::new(circuit, blocks, self.cone.induction().unreachable(), supervisor)
                 }),
             );
-            earlier[basin.cubes..].iter().for_each(|cube| basin.add(&explorer.literals(cube)));
-            let wider = basin.widen(explorer.literals(last), &raised, &mut explorer.work_left)?;
-            *last = explorer.facts(&wider);
+            earlier[generaliser.cubes..].iter().for_each(|cube| generaliser.add(&novelty.literals(cube)));
+            let wider = generaliser.widen(novelty.literals(last), &raised, &mut novelty.work_left)?;
+            *last = novelty.facts(&wider);
         }
         Ok(None)
     }
 
     /// The claim's `to` is true at `node`.
     fn add_way(&mut self, tree: &Tree, node: usize, claim: usize, cubes: &mut Vec<Facts>) -> Budgeted<()> {
-        let last = self.explorer.cube_of(tree, node, to(claim))?;
-        let (before, _) = self.explorer.cubes_before(tree, node, &last)?;
+        let last = self.novelty.cube_of(tree, node, to(claim))?;
+        let (before, _) = self.novelty.cubes_before(tree, node, &last)?;
         cubes.extend([last].into_iter().chain(before));
         Ok(())
     }
@@ -277,17 +276,17 @@ impl<'a> Cover<'_, 'a> {
         let mut alike: Vec<_> = (0..self.labels.len()).filter(|&at| self.labels[at][start]).collect();
         alike.sort_by_cached_key(|&at| self.reachable.nodes[at].state.difference_count(state));
         for node in alike {
-            if let Some(den) = self.try_reachable(node, claim, cubes)? {
-                return Ok(Some(den));
+            if let Some(trap) = self.try_reachable(node, claim, cubes)? {
+                return Ok(Some(trap));
             }
         }
         if is_covered(state, cubes) {
             return Ok(None);
         }
         let _phase = info_span!("IC3 from power-up").entered();
-        let goal = self.explorer.literals(state);
-        let reached = self.explorer.deduce(&mut self.reachable, &mut self.cone.induction(), &goal)?;
-        self.explorer.label(&self.reachable, &mut self.labels);
+        let goal = self.novelty.literals(state);
+        let reached = self.novelty.deduce(&mut self.reachable, &mut self.cone.induction(), &goal)?;
+        self.novelty.label(&self.reachable, &mut self.labels);
         reached.map_or(Ok(None), |(node, _)| self.try_reachable(node, claim, cubes))
     }
 
@@ -306,38 +305,38 @@ impl<'a> Cover<'_, 'a> {
         let _phase = info_span!("IC3 from state").entered();
         let Context { circuit, blocks, supervisor, .. } = self.cone.context;
         let mut induction =
-            Induction::starting_in(circuit, blocks, supervisor, &self.explorer.literals(&state));
-        match self.explorer.deduce(&mut onward, &mut induction, &[self.claims[claim].to])? {
+            Induction::starting_in(circuit, blocks, supervisor, &self.novelty.literals(&state));
+        match self.novelty.deduce(&mut onward, &mut induction, &[self.claims[claim].to])? {
             Some((end, _)) => self.add_way(&onward, end, claim, cubes).map(|()| None),
             None => {
-                self.dens.push(Den { node, head: claim, onward, labels: Vec::new(), induction });
-                Ok(Some(self.dens.len() - 1))
+                self.traps.push(Trap { node, head: claim, onward, labels: Vec::new(), induction });
+                Ok(Some(self.traps.len() - 1))
             }
         }
     }
 
-    /// Whether `claim` is shown to fail in `den`.
-    fn convict(&mut self, den: usize, claim: usize) -> Budgeted<bool> {
-        let Den { node, onward, labels, induction, .. } = &mut self.dens[den];
-        self.explorer.label(onward, labels);
+    /// Whether `claim` is shown to fail in `trap`.
+    fn fails_in(&mut self, trap: usize, claim: usize) -> Budgeted<bool> {
+        let Trap { node, onward, labels, induction, .. } = &mut self.traps[trap];
+        self.novelty.label(onward, labels);
         if !self.labels[*node][from(claim)] || labels.iter().any(|label| label[to(claim)]) {
             return Ok(false);
         }
-        let _phase = info_span!("convict").entered();
-        Ok(self.explorer.deduce(onward, induction, &[self.claims[claim].to])?.is_none())
+        let _phase = info_span!("fails_in").entered();
+        Ok(self.novelty.deduce(onward, induction, &[self.claims[claim].to])?.is_none())
     }
 
-    /// The way to the first state that violates `claim`, as far as the den's proof shows.
-    fn witness(&self, den: usize, claim: usize) -> Witness {
-        let (Den { node, induction, .. }, tree) = (&self.dens[den], &self.reachable);
-        let is_inside = |&at: &usize| induction.allows(&self.explorer.literals(&tree.nodes[at].state));
+    /// The way to the first state that violates `claim`, as far as the trap's proof shows.
+    fn witness(&self, trap: usize, claim: usize) -> Witness {
+        let (Trap { node, induction, .. }, tree) = (&self.traps[trap], &self.reachable);
+        let is_inside = |&at: &usize| induction.allows(&self.novelty.literals(&tree.nodes[at].state));
         let inside = tree.ancestors(*node).take_while(is_inside);
         let first = inside.filter(|&at| self.labels[at][from(claim)]).last().unwrap_or(*node);
-        self.explorer.witness(tree, first, &tree.nodes[first].reading)
+        self.novelty.witness(tree, first, &tree.nodes[first].reading)
     }
 }
 
-/// The explorer's goals for a claim.
+/// The novelty search's goals for a claim.
 fn from(claim: usize) -> usize {
     2 * claim
 }

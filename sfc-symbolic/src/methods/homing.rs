@@ -15,7 +15,7 @@ use crate::bdd;
 use crate::encode::Encoding;
 use crate::engine::Cone;
 use crate::limits::{Budgeted, Exhausted};
-use crate::machine::{Flood, Machine, Point, States};
+use crate::machine::{BreadthFirst, Machine, Point, States};
 
 /// The most readings that are played by turns.
 const READINGS: usize = 12;
@@ -31,7 +31,8 @@ impl<'a> Method<'a> for Homing {
         claims: &mut Claims,
         Budget { round, work, .. }: Budget,
     ) -> Budgeted<()> {
-        let localised = |machine: &Machine| cone.windows.superset(&machine.encoding, 1 + round as usize / 2);
+        let localised =
+            |machine: &Machine| cone.abstractions.superset(&machine.encoding, 1 + round as usize / 2);
         let superset = cone.within(cone.for_bdds(work / 2), localised)?;
         let resting = cone.within(work, |machine| {
             home(&machine.encoding, cone.context.homeward, superset, resting::most(round))
@@ -79,7 +80,7 @@ fn home(
         // Some tokens never rest. Then one state will do for each circle.
         let (mut rest, mut points) = (set.clone(), Vec::new());
         while let Some(point) = machine.pick(&rest).filter(|_| points.len() < most) {
-            let mut circle = Flood::from(machine.only(&point));
+            let mut circle = BreadthFirst::from(machine.only(&point));
             while circle.add(machine, onward(circle.frontier())?, None)? {}
             // The last state of the flood is one that all the others lead to.
             points.extend(machine.pick(circle.frontier()));

@@ -18,18 +18,18 @@ impl<'a> Method<'a> for Ic3 {
         goals: &mut Goals,
         Budget { round, work, .. }: Budget,
     ) -> Budgeted<()> {
-        let mut explorer = cone.has_data().then(|| cone.explorer(&[], &[], round)).transpose()?;
+        let mut novelty = cone.has_data().then(|| cone.novelty(&[], &[], round)).transpose()?;
         let mut decide = |goal: &[Lit], mut work: u64| {
-            let Some(explorer) = &mut explorer else {
+            let Some(novelty) = &mut novelty else {
                 return Ok(cone
                     .induction()
                     .reach(goal, &|_| None, &mut work)?
                     .map(|way| Witness::ending(way.readings)));
             };
-            let mut tree = cone.tree(explorer);
-            explorer.work_left = work;
-            let found = explorer.deduce(&mut tree, &mut cone.induction(), goal)?;
-            Ok(found.map(|(node, last)| explorer.witness(&tree, node, &last)))
+            let mut tree = cone.tree(novelty);
+            novelty.work_left = work;
+            let found = novelty.deduce(&mut tree, &mut cone.induction(), goal)?;
+            Ok(found.map(|(node, last)| novelty.witness(&tree, node, &last)))
         };
         // A different goal is first in each round.
         let (count, mut failures) = (goals.asked.len(), 0);

@@ -30,7 +30,7 @@ impl<'a> Method<'a> for Localisation {
         cone.within(cone.for_bdds(budget.work), |machine| {
             for radius in 0..=widest {
                 for at in goals.unanswered() {
-                    if cone.windows.exclude(&machine.encoding, goals.asked[at], radius)? {
+                    if cone.abstractions.exclude(&machine.encoding, goals.asked[at], radius)? {
                         goals.answer(at, false, None);
                     }
                 }
@@ -42,13 +42,13 @@ impl<'a> Method<'a> for Localisation {
 
 /// What is known so far.
 #[derive(Default)]
-pub(crate) struct Windows {
+pub(crate) struct Abstractions {
     /// What each window can reach, unless that was too much work.
     reachable: RefCell<FxHashMap<Vec<BlockId>, Option<States>>>,
     impossible: RefCell<FxHashSet<Vec<Lit>>>,
 }
 
-impl Windows {
+impl Abstractions {
     /// Whether the blocks within `radius` of `goal` rule it out. Each of its alternatives has a window of its own.
     pub fn exclude(&self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
         let alternatives = match goal {

@@ -131,4 +131,4 @@ impl MethodName {
     }
 }
 
-pub(crate) use localisation::Windows;
+pub(crate) use localisation::Abstractions;

@@ -27,23 +27,23 @@ impl<'a> Method<'a> for Novelty {
             return Ok(());
         }
         let asked: Vec<_> = open.iter().map(|&at| &goals.asked[at][..]).collect();
-        let mut explorer = cone.explorer(&asked, &asked, round)?;
-        let (mut tree, mut missed) = (cone.tree(&mut explorer), Vec::from_iter(0..open.len()));
+        let mut novelty = cone.novelty(&asked, &asked, round)?;
+        let (mut tree, mut missed) = (cone.tree(&mut novelty), Vec::from_iter(0..open.len()));
         tree.reopen();
-        explorer.work_left = work;
+        novelty.work_left = work;
         let (mut tried, mut patience) = (0, PATIENCE << (2 * round).min(32));
         while !missed.is_empty()
             && tried < patience
-            && let Some(node) = explorer.expand(&mut tree)?
+            && let Some(node) = novelty.expand(&mut tree)?
         {
             tried += 1;
             // Goals that one scan meets share its run.
             let mut witnesses = rustc_hash::FxHashMap::default();
-            for at in missed.extract_if(.., |at| explorer.goal(*at) != 0) {
-                let lane = explorer.goal(at).trailing_zeros();
+            for at in missed.extract_if(.., |at| novelty.goal(*at) != 0) {
+                let lane = novelty.goal(at).trailing_zeros();
                 let witness = witnesses
                     .entry(lane)
-                    .or_insert_with(|| explorer.witness(&tree, node, &explorer.reading(lane)));
+                    .or_insert_with(|| novelty.witness(&tree, node, &novelty.reading(lane)));
                 goals.answer(open[at], true, Some(witness.clone()));
                 patience = patience.max(3 * tried);
             }

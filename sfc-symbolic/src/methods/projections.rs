@@ -45,18 +45,19 @@ pub(super) fn invariant(cone: &Cone, round: u32, work: u64) -> Budgeted<States> 
     }
     cone.prepared(work / 2)?;
     let guess = cone.simulator(&[])?;
-    let invariant = cone.within(work, |machine| enclose(machine, &machine.initial()?, &guess, radius))?;
+    let invariant =
+        cone.within(work, |machine| closed_superset(machine, &machine.initial()?, &guess, radius))?;
     Ok(cone.invariants.borrow_mut().entry(radius).or_insert(invariant).clone())
 }
 
 /// A closed set that has `start`, where the runs of `simulator` start too. A larger `radius` gives a tighter one.
-pub(super) fn enclose(
+pub(super) fn closed_superset(
     machine: &Machine,
     start: &States,
     simulator: &Simulator,
     radius: usize,
 ) -> Budgeted<States> {
-    let _phase = tracing::info_span!("enclose", radius).entered();
+    let _phase = tracing::info_span!("closed_superset", radius).entered();
     let (encoding, windows) = (&machine.encoding, windows(machine, radius));
     let levels: Vec<Vec<Level>> =
         windows.iter().map(|it| it.iter().flat_map(|&block| encoding.bits(block)).collect()).collect();
@@ -66,11 +67,11 @@ pub(super) fn enclose(
     let mut rounds = 0;
     loop {
         rounds += 1;
-        let enclosure = States(encoding.bdds.all(views.clone())?);
-        let escaped = machine.minus(&machine.or(&machine.image(&enclosure)?, start)?, &enclosure)?;
+        let invariant = States(encoding.bdds.all(views.clone())?);
+        let escaped = machine.minus(&machine.or(&machine.image(&invariant)?, start)?, &invariant)?;
         if escaped.is_empty() {
-            tracing::info!(rounds, windows = windows.len(), nodes = enclosure.nodes());
-            return Ok(enclosure);
+            tracing::info!(rounds, windows = windows.len(), nodes = invariant.nodes());
+            return Ok(invariant);
         }
         views = machine.for_each_view(&escaped, &levels, |index, view| {
             let seen = encoding.bdds.exists(&view.0, |level| levels[index].binary_search(&level).is_err())?;

@@ -1,7 +1,7 @@
 //! Refutes `AG (p -> EF q)` by a run into a trap. A run that has not seen a `q` for long may be trapped. It is, if a closed set
 //! around its last state has none.
 
-use super::projections::enclose;
+use super::projections::closed_superset;
 use super::simulation::episodes;
 use super::{Budget, Claims, Method};
 use crate::engine::Cone;
@@ -25,7 +25,7 @@ impl<'a> Method<'a> for Traps {
         let sides: Vec<_> = asked.iter().flat_map(|claim| [[claim.from], [claim.to]]).collect();
         let simulator = cone.simulator(&sides.iter().map(|side| &side[..]).collect::<Vec<_>>())?;
         let episode = episodes(round).start;
-        let (mut suspected, last_state) = suspects(&simulator, episode, asked.len())?;
+        let (mut suspected, last_state) = suspect_runs(&simulator, episode, asked.len())?;
 
         for _ in 0..SUSPECTS << round.min(8) {
             let count = |lane: u32| suspected.iter().filter(|&&lanes| lanes >> lane & 1 == 1).count();
@@ -35,26 +35,32 @@ impl<'a> Method<'a> for Traps {
                 break;
             };
             let point = point_of(machine, &simulator, &last_state, lane);
-            let accused: Vec<_> = (0..asked.len()).filter(|&at| suspected[at] >> lane & 1 == 1).collect();
+            let suspects: Vec<_> = (0..asked.len()).filter(|&at| suspected[at] >> lane & 1 == 1).collect();
             let (trap, escapes) = cone.within(work, |_| {
                 let mut onward = cone.simulator(&[])?;
                 onward.start_in(|latch| machine.is_set(&point, latch));
-                let trap = enclose(machine, &machine.only(&point), &onward, round as usize)?;
-                let escapes = machine.meets_goals(&trap, accused.iter().map(|&at| &sides[2 * at + 1][..]))?;
+                let trap = closed_superset(machine, &machine.only(&point), &onward, round as usize)?;
+                let escapes =
+                    machine.meets_goals(&trap, suspects.iter().map(|&at| &sides[2 * at + 1][..]))?;
                 Ok((trap, escapes))
             })?;
             // Runs that end in the same set would fare no better.
             let alike = (0..Lanes::BITS)
                 .filter(|&other| trap.contains(&point_of(machine, &simulator, &last_state, other)));
             let alike = alike.fold(0, |lanes: Lanes, other| lanes | 1 << other);
-            accused.iter().for_each(|&at| suspected[at] &= !alike);
+            suspects.iter().for_each(|&at| suspected[at] &= !alike);
 
-            let guilty: Vec<_> =
-                accused.into_iter().zip(escapes).filter(|&(_, escapes)| !escapes).map(|(at, _)| at).collect();
-            let entries = first_entries(machine, &simulator, Hit { episode, scan: 0, lane }, &trap, &guilty)?;
-            for (&at, witness) in guilty.iter().zip(simulator.witnesses(&entries)?) {
+            let refuted: Vec<_> = suspects
+                .into_iter()
+                .zip(escapes)
+                .filter(|&(_, escapes)| !escapes)
+                .map(|(at, _)| at)
+                .collect();
+            let entries =
+                first_entries(machine, &simulator, Hit { episode, scan: 0, lane }, &trap, &refuted)?;
+            for (&at, witness) in refuted.iter().zip(simulator.witnesses(&entries)?) {
                 suspected[at] = 0;
-                claims.answer(at, Some(*asked[guilty[0]]), Some(witness));
+                claims.answer(at, Some(*asked[refuted[0]]), Some(witness));
             }
         }
         Ok(())
@@ -63,7 +69,7 @@ impl<'a> Method<'a> for Traps {
 
 /// For each claim, the runs that end in its `from` and have not seen its `to` for the last quarter or more.
 /// Also the last state. The simulator's goals are each claim's `from` and `to`.
-fn suspects(simulator: &Simulator, episode: u64, claims: usize) -> Budgeted<(Vec<Lanes>, Vec<Lanes>)> {
+fn suspect_runs(simulator: &Simulator, episode: u64, claims: usize) -> Budgeted<(Vec<Lanes>, Vec<Lanes>)> {
     let mut last_scan = 0;
     simulator.play(episode, |moment| {
         last_scan = moment.scan;

@@ -14,9 +14,9 @@ pub(crate) type LayerId = u32;
 /// It has no moves.
 pub(super) const STILL: LayerId = 0;
 
-/// Two events with one top are united if that takes no more steps than this. Events that read the same inputs in many
+/// Two events with one top are united if that takes no more work than this. Events that read the same inputs in many
 /// places have a union that grows with every one of them.
-const STEPS_A_UNION: u64 = 6_000;
+const WORK_A_UNION: u64 = 6_000;
 
 #[derive(Clone)]
 pub(super) struct Layer {
@@ -77,7 +77,7 @@ impl Layers {
         for event in events.into_iter().filter(|&it| it > IDENTITY) {
             let united = by_block.entry(block(relations.level(event) as Level)).or_default();
             let mut union = |&last: &RelationId| {
-                bdds.attempt(STEPS_A_UNION, || relations.union(bdds, last, event, &mut FxHashMap::default()))
+                bdds.attempt(WORK_A_UNION, || relations.union(bdds, last, event, &mut FxHashMap::default()))
             };
             match united.last().map(&mut union).transpose()?.flatten() {
                 Some(union) => *united.last_mut().expect("it is a part of the union") = union,

@@ -14,6 +14,8 @@ mod layers;
 mod relations;
 mod sets;
 mod table;
+#[cfg(test)]
+mod tests;
 mod witness;
 
 use biodivine_lib_bdd::Bdd;

@@ -16,8 +16,8 @@ pub(super) const IDENTITY: RelationId = 1;
 /// What happens to the lower bits, by the current and the next value of one bit.
 pub(super) type Quadrants = [[RelationId; 2]; 2];
 
-/// Making a node takes about as long as this many steps of a BDD operation.
-const STEPS_A_NODE: u64 = 6;
+/// Making a node takes about as long as this many calls of a BDD operation.
+const WORK_A_NODE: u64 = 6;
 
 pub(super) struct Relations {
     nodes: Vec<(u32, Quadrants)>,
@@ -44,7 +44,7 @@ impl Relations {
     }
 
     fn node(&mut self, bdds: &Bdds, level: u32, quadrants: Quadrants) -> Budgeted<RelationId> {
-        bdds.spend(STEPS_A_NODE)?;
+        bdds.spend(WORK_A_NODE)?;
         if let [[low, NEVER], [NEVER, high]] = quadrants
             && low == high
         {

@@ -156,6 +156,11 @@ impl Table {
         Ok(())
     }
 
+    #[cfg(test)]
+    pub fn has_collected(&self) -> bool {
+        self.collect_at > FIRST_COLLECTION
+    }
+
     pub fn is_crowded(&self) -> bool {
         self.used >= self.collect_at
     }

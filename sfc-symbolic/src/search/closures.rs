@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::parts::Partial;
 use crate::encode::Parts;
 use crate::limits::Budgeted;
-use crate::machine::{Flood, Machine, States};
+use crate::machine::{BreadthFirst, Machine, States};
 use crate::saturation::{Direction, Event, Fixpoint, LayerId, Store};
 
 pub(crate) struct Closures<'a> {
@@ -119,9 +119,9 @@ impl<'a> Closures<'a> {
     ) -> Budgeted<(States, bool)> {
         let machine = &*self.machine;
         let Some(recursion) = &self.recursion else {
-            let mut flood = Flood::from(start);
-            while flood.spread(machine, direction, region.states())? {}
-            return Ok((machine.confine(flood.all(machine)?, region.states())?, false));
+            let mut bfs = BreadthFirst::from(start);
+            while bfs.spread(machine, direction, region.states())? {}
+            return Ok((machine.confine(bfs.all(machine)?, region.states())?, false));
         };
         loop {
             let set = self.saturate(recursion.layer, direction, &start, region.states())?;

@@ -160,6 +160,7 @@ impl<'a> Ctl<'_, 'a> {
     pub(super) fn globally(&self, mut set: States, needed: Option<&States>) -> Budgeted<States> {
         let (machine, mut pace) = (self.search.machine(), Pace::default());
         let closures = &self.search.closures;
+        let mut fairness = Vec::from_iter(&self.fairness);
         loop {
             if let Some(effort) = pace.tick(machine) {
                 let endless = machine.endless(&set, effort)?;
@@ -172,7 +173,7 @@ impl<'a> Ctl<'_, 'a> {
                 return machine.union([]);
             }
             let mut kept = closures.leading_into(&set, &set)?;
-            for constraint in &self.fairness {
+            for constraint in &fairness {
                 let leading = closures.backward(machine.and(&kept, constraint)?, Region::Within(&kept))?;
                 kept = closures.leading_into(&leading, &leading)?;
             }
@@ -180,6 +181,8 @@ impl<'a> Ctl<'_, 'a> {
                 return Ok(kept);
             }
             set = kept;
+            // What one constraint strikes off may let its neighbour strike off more, on either side.
+            fairness.reverse();
         }
     }
 }

@@ -47,6 +47,11 @@ impl<'a> Search<'a> {
         &self.closures.machine
     }
 
+    /// From now on its runs are found by rank, however cheap a breadth-first search would be.
+    pub(crate) fn rank_runs(&self) {
+        self.closures.detours.set(u64::BITS);
+    }
+
     /// Whether it has the relation of the whole scan, as a shortest run needs.
     pub(crate) fn is_whole(&self) -> bool {
         self.closures.partial().is_none()

@@ -7,7 +7,7 @@ use crate::saturation::{Direction, Fixpoint};
 
 /// The work that a breadth-first search for a run gets: enough for every example and every random chart of the tests.
 /// Each time that it fails, the next gets a quarter as much.
-const BREADTH_FIRST: u64 = if cfg!(test) { 0 } else { 2_000_000 };
+const BREADTH_FIRST: u64 = 2_000_000;
 /// A path by rank changes few bits a scan, so that it is easy to read. After so many scans it changes many, so that
 /// sequences move side by side: filling a line of 200 stations one part at a time takes 60,000 scans.
 const LEISURELY: usize = 100;

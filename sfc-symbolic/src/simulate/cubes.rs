@@ -3,14 +3,14 @@
 use fixedbitset::FixedBitSet;
 use sfc_model::Digit;
 
-use super::explorer::{Explorer, bits, leaves};
 use super::lifting::Spare;
+use super::novelty::{NoveltySearch, bits, leaves};
 use super::program::Slot;
 use super::tree::{Facts, Tree};
 use super::{Lanes, everywhere};
 use crate::limits::Budgeted;
 
-impl Explorer<'_> {
+impl NoveltySearch<'_> {
     /// A cube around the state of `node`, in all of which goal `index` is true, as it is there. It reads no input.
     pub fn cube_of(&mut self, tree: &Tree, node: usize, index: usize) -> Budgeted<Facts> {
         let (node, roots) = (&tree.nodes[node], self.simulator.program.goals[index].clone());

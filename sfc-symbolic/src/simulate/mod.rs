@@ -4,16 +4,16 @@
 
 mod cubes;
 mod driver;
-mod explorer;
 mod hunt;
 mod lifting;
+mod novelty;
 mod program;
 mod shortening;
 mod tree;
 
 use driver::{Driver, ONCE};
-pub(crate) use explorer::{Explorer, Setting};
 pub(crate) use lifting::{Ending, Walk};
+pub(crate) use novelty::{NoveltySearch, Setting};
 use program::{Program, Slot};
 use sfc_model::circuit::{Circuit, LatchId, Lit};
 pub(crate) use tree::{Facts, Tree};

@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
         }
         written.sort_unstable();
         written.dedup();
-        written.into_iter().for_each(|variable| self.spoil_variable(variable, cause));
+        written.into_iter().for_each(|variable| self.havoc_variable(variable, cause));
         self.code.forget_members();
         left.into_iter().try_for_each(|label| {
             let leaves = self

@@ -129,7 +129,7 @@ impl<'a> Scope<'a> {
                     self.assign(id, Expr::literal(variable.ty, variable.initial))
                 }
                 true => {}
-                false => self.spoil_variable(id, "initial value"),
+                false => self.havoc_variable(id, "initial value"),
             }
         }
     }

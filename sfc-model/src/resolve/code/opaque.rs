@@ -26,7 +26,7 @@ impl<'a> Scope<'a> {
             }
         }
         if let Some(pou) = source.filter(|_| !is_standard) {
-            self.spoil_reached(pou, "block")?;
+            self.havoc_reached(pou, "block")?;
         }
         self.code.forget_members();
         arguments.outputs.iter().try_for_each(|output| self.pass_out(output, self.unknown("block")))
@@ -35,10 +35,10 @@ impl<'a> Scope<'a> {
     /// A call of one of the unit's own methods, each of which may call the others.
     pub(super) fn call_method(&mut self, arguments: &Arguments<'a>) -> Result<()> {
         let pou = self.root.pou;
-        pou.foreign.iter().for_each(|method| self.spoil_mentioned(&method.mentions, "method"));
+        pou.foreign.iter().for_each(|method| self.havoc_mentioned(&method.mentions, "method"));
         let mut named = pou.foreign.iter().flat_map(|it| &it.mentions.names);
         if named.any(|name| self.instances[ROOT].elements.action(name).is_some()) {
-            self.spoil_variables(ROOT, "method");
+            self.havoc_variables(ROOT, "method");
         }
         self.call_opaque(None, Some(pou), arguments)
     }
@@ -55,7 +55,7 @@ impl<'a> Scope<'a> {
         let Some(id) = self.at.instance.filter(|_| !foreign.is_reference()) else { return Ok(()) };
         self.lessons.writes_through_pointer = true;
         self.code.forget_members();
-        self.spoil_variables(id, "foreign code");
+        self.havoc_variables(id, "foreign code");
         let is_code = |name: &Name| {
             let variable = self.index.variable(self.instances[id].pou, name).into_iter();
             let globals = self.index.globals.get(&name.key()).into_iter().flatten().copied();
@@ -64,7 +64,7 @@ impl<'a> Scope<'a> {
                 || variable.chain(globals).any(|it| self.index.block(&it.ty).is_some())
         };
         match foreign.mentions.names.iter().any(is_code) {
-            true => self.spoil_reached(self.instances[id].pou, "foreign code"),
+            true => self.havoc_reached(self.instances[id].pou, "foreign code"),
             false => Ok(()),
         }
     }
@@ -87,7 +87,7 @@ impl<'a> Scope<'a> {
         });
         if let Some(Ok(location)) = root(argument).map(|_| self.location(argument)) {
             for (_, object) in &location.choices {
-                self.perhaps_spoil(object, "block");
+                self.perhaps_havoc(object, "block");
                 if is_kept {
                     self.make_volatile(object);
                 }
@@ -96,38 +96,38 @@ impl<'a> Scope<'a> {
     }
 
     /// All that a call of `pou` may write without being passed it.
-    fn spoil_reached(&mut self, pou: &Pou, cause: &'static str) -> Result<()> {
+    fn havoc_reached(&mut self, pou: &Pou, cause: &'static str) -> Result<()> {
         self.lessons.calls_opaque_source = true;
         let (outside, key) = (self.outside, pou.name.key());
         let reached = outside.reached_from(&key);
         for id in self.variables.at_home(|home| outside.is_reached(&reached, self.root.pou, home)) {
             if self.variables.note_possible_write(id) {
-                self.spoil_variable(id, cause);
+                self.havoc_variable(id, cause);
             }
         }
         for key in outside.globals_written_by(&reached, &self.hindsight.globals) {
             if let Some(global) = self.global(&Name { text: key, span: self.at.span }, None)? {
-                self.perhaps_spoil(&global, cause);
+                self.perhaps_havoc(&global, cause);
             }
         }
         Ok(())
     }
 
     /// All that the code of instance `id` has by its own declarations.
-    fn spoil_variables(&mut self, id: InstanceId, cause: &'static str) {
+    fn havoc_variables(&mut self, id: InstanceId, cause: &'static str) {
         let pou = self.instances[id].pou;
         for (place, declared) in pou.variables.iter().enumerate() {
             let is_pointer =
                 matches!(declared.ty.kind, TypeKind::Pointer(_)) && declared.section != Section::InOut;
             if let (Ok(location), false) = (self.seen_within(id, place), is_pointer) {
-                location.choices.iter().for_each(|it| self.perhaps_spoil(&it.1, cause));
+                location.choices.iter().for_each(|it| self.perhaps_havoc(&it.1, cause));
             }
         }
-        self.instances[id].result.clone().iter().for_each(|result| self.perhaps_spoil(result, cause));
+        self.instances[id].result.clone().iter().for_each(|result| self.perhaps_havoc(result, cause));
     }
 
-    fn spoil_mentioned(&mut self, mentions: &Mentions, cause: &'static str) {
-        self.mentioned(mentions).iter().for_each(|it| self.perhaps_spoil(it, cause));
+    fn havoc_mentioned(&mut self, mentions: &Mentions, cause: &'static str) {
+        self.mentioned(mentions).iter().for_each(|it| self.perhaps_havoc(it, cause));
     }
 
     fn mentioned(&mut self, mentions: &Mentions) -> Vec<Object<'a>> {

@@ -112,7 +112,7 @@ impl<'a> Scope<'a> {
         Expr::Variable(stand_in)
     }
 
-    pub(in crate::resolve) fn spoil_variable(&mut self, id: VariableId, cause: &'static str) {
+    pub(in crate::resolve) fn havoc_variable(&mut self, id: VariableId, cause: &'static str) {
         let variable = self.variables.get(id);
         let (ty, unknown) = (
             variable.ty,

@@ -224,8 +224,8 @@ impl<'a> Scope<'a> {
                 self.code.forget_members();
                 Ok(())
             }
-            (_, Value::Unknown(Unknown { cause, .. })) => self.spoil(object, cause),
-            (Object::Instance(_), Value::Whole(_)) => self.spoil(object, "block"),
+            (_, Value::Unknown(Unknown { cause, .. })) => self.havoc(object, cause),
+            (Object::Instance(_), Value::Whole(_)) => self.havoc(object, "block"),
             (Object::Array(_, elements), Value::Whole(source)) => {
                 elements.iter().enumerate().try_for_each(|(at, element)| {
                     let part = source.try_map(|it| match it {
@@ -253,19 +253,19 @@ impl<'a> Scope<'a> {
     }
 
     /// Gives any value to all of `object`.
-    pub(in crate::resolve) fn spoil(&mut self, object: &Object<'a>, cause: &'static str) -> Result<()> {
+    pub(in crate::resolve) fn havoc(&mut self, object: &Object<'a>, cause: &'static str) -> Result<()> {
         for id in self.scalars(object) {
             self.variables.note_assignment(id, self.at.span)?;
-            self.spoil_variable(id, cause);
+            self.havoc_variable(id, cause);
         }
         Ok(())
     }
 
     /// Likewise, where it may as well be only read. So it stays an input if nothing else writes it.
-    pub(in crate::resolve) fn perhaps_spoil(&mut self, object: &Object<'a>, cause: &'static str) {
+    pub(in crate::resolve) fn perhaps_havoc(&mut self, object: &Object<'a>, cause: &'static str) {
         for id in self.scalars(object) {
             if self.variables.note_possible_write(id) {
-                self.spoil_variable(id, cause);
+                self.havoc_variable(id, cause);
             }
         }
     }

@@ -102,13 +102,13 @@ impl<'a> Scope<'a> {
                         continue;
                     }
                     // No command reads, so only the last write of a scan counts, and one stand-in does for all.
-                    let spoil = |operand| {
+                    let havoc = |operand| {
                         let stand_in = stand_ins
                             .entry((operand, cause(command)))
                             .or_insert_with(|| self.leftover(operand, command));
                         Statement::Assign(operand, Expr::Variable(*stand_in))
                     };
-                    Effect::Run(reached.into_iter().map(spoil).collect())
+                    Effect::Run(reached.into_iter().map(havoc).collect())
                 }
                 // Timers and counters give any value wherever they are read.
                 _ => continue,
@@ -129,10 +129,10 @@ impl<'a> Scope<'a> {
             self.command_operand(command)?;
             let reached = self.reached(command)?;
             self.charts.numbering.allow_copies(reached.len(), command.span)?;
-            let spoil = |operand| Statement::Assign(operand, Expr::Variable(self.leftover(operand, command)));
+            let havoc = |operand| Statement::Assign(operand, Expr::Variable(self.leftover(operand, command)));
             let list = if *follows { &mut sequencer.after } else { &mut sequencer.before };
             let place = list.len().min(*place);
-            list.splice(place..place, reached.into_iter().map(spoil));
+            list.splice(place..place, reached.into_iter().map(havoc));
         }
         Ok(())
     }

@@ -9,13 +9,13 @@ use crate::encode::Blocks;
 use crate::limits::{Budgeted, Supervisor};
 
 /// A growing union of cubes. The solver's answers are scans that end outside it.
-pub(crate) struct Basin<'a> {
+pub(crate) struct Generaliser<'a> {
     circuit: &'a Circuit,
     cnf: Cnf<'a>,
     pub cubes: usize,
 }
 
-impl<'a> Basin<'a> {
+impl<'a> Generaliser<'a> {
     /// Only states outside the `unreachable` cubes count.
     pub fn new(
         circuit: &'a Circuit,
@@ -25,7 +25,7 @@ impl<'a> Basin<'a> {
     ) -> Self {
         let mut cnf = Cnf::new(circuit, blocks, supervisor);
         unreachable.iter().for_each(|cube| cnf.forbid(cube.iter().copied()));
-        Basin { circuit, cnf, cubes: 0 }
+        Generaliser { circuit, cnf, cubes: 0 }
     }
 
     pub fn add(&mut self, cube: &[Lit]) {
@@ -33,10 +33,10 @@ impl<'a> Basin<'a> {
         self.cubes += 1;
     }
 
-    /// The reading with the `raised` inputs takes all of `cube` into the basin. This gives a part of it of which that
-    /// is true too, in reachable states. It uses up some of the `steps`.
-    pub fn widen(&mut self, mut cube: Cube, raised: &[Digit], steps: &mut u64) -> Budgeted<Cube> {
-        self.cnf.allow(*steps);
+    /// The reading with the `raised` inputs takes all of `cube` into the union. This gives a part of it of which that
+    /// is true too, in reachable states. It uses up some of the `work`.
+    pub fn widen(&mut self, mut cube: Cube, raised: &[Digit], work: &mut u64) -> Budgeted<Cube> {
+        self.cnf.allow(*work);
         for candidate in cube.clone().into_iter().rev() {
             let Some(at) = cube.iter().position(|&lit| lit == candidate) else { continue };
             let rest = [&cube[..at], &cube[at + 1..]].concat();
@@ -45,12 +45,12 @@ impl<'a> Basin<'a> {
                 cube = rest
                     .into_iter()
                     .zip(literals)
-                    .filter(|it| self.cnf.is_blamed(it.1))
+                    .filter(|it| self.cnf.is_in_core(it.1))
                     .map(|it| it.0)
                     .collect();
             }
         }
-        *steps = self.cnf.work_left();
+        *work = self.cnf.work_left();
         Ok(cube)
     }
 }

@@ -21,9 +21,9 @@ const AS_BEFORE: Lanes = 0x0000_0000_FFFF_0000;
 const PAIRED: Lanes = 0x0000_FF00_FF00_0000;
 /// These have no lever.
 const FREE: Lanes = 0xFF00_0000_0000_0000;
-/// So many gates are evaluated in the time of one step of a BDD operation.
-const GATES_A_STEP: u64 = 12;
-const STEPS_A_POLL: u64 = 1 << 15;
+/// So many gates are evaluated in the time of one call of a BDD operation.
+const GATES_A_UNIT: u64 = 12;
+const WORK_A_POLL: u64 = 1 << 15;
 
 /// Values for some inputs.
 pub(crate) type Setting = Vec<(Digit, bool)>;
@@ -34,7 +34,7 @@ struct Lever {
     setting: Vec<(usize, bool)>,
 }
 
-pub(crate) struct Explorer<'a> {
+pub(crate) struct NoveltySearch<'a> {
     pub(super) simulator: Simulator<'a>,
     levers: Vec<Lever>,
     random: Rng,
@@ -42,7 +42,7 @@ pub(crate) struct Explorer<'a> {
     pub work_left: u64,
 }
 
-impl<'a> Explorer<'a> {
+impl<'a> NoveltySearch<'a> {
     /// `setting` gives inputs that make some literals true in some state. Only the `aims` get one among the goals.
     pub fn new(
         simulator: Simulator<'a>,
@@ -62,7 +62,7 @@ impl<'a> Explorer<'a> {
         }
         levers.retain(|lever| !lever.setting.is_empty());
         let values = vec![0; program.slots()];
-        Ok(Explorer { simulator, levers, random: Rng::with_seed(seed.into()), values, work_left: 0 })
+        Ok(NoveltySearch { simulator, levers, random: Rng::with_seed(seed.into()), values, work_left: 0 })
     }
 
     /// The literal of each latch, by its position.
@@ -110,10 +110,10 @@ impl<'a> Explorer<'a> {
         induction: &mut Induction,
         goal: &[Lit],
     ) -> Budgeted<Option<(usize, FixedBitSet)>> {
-        let mut steps = self.work_left;
-        induction.learn_constants(self.literals(&tree.constants()), steps)?;
-        let way = induction.reach(goal, &|cube| tree.find(&self.facts(cube)), &mut steps);
-        self.work_left = steps;
+        let mut work = self.work_left;
+        induction.learn_constants(self.literals(&tree.constants()), work)?;
+        let way = induction.reach(goal, &|cube| tree.find(&self.facts(cube)), &mut work);
+        self.work_left = work;
         let Some(Way { mut known, readings }) = way? else { return Ok(None) };
         let inputs = &self.simulator.program.inputs;
         let mut readings: Vec<_> =
@@ -156,9 +156,9 @@ impl<'a> Explorer<'a> {
     }
 
     pub(super) fn spend(&mut self, evaluations: u64) -> Budgeted<()> {
-        let steps = evaluations * (128 + self.values.len() as u64 / GATES_A_STEP);
-        self.work_left = self.work_left.checked_sub(steps).ok_or(Exhausted::Effort)?;
-        if self.work_left % STEPS_A_POLL < steps { self.simulator.supervisor.permit(0) } else { Ok(()) }
+        let work = evaluations * (128 + self.values.len() as u64 / GATES_A_UNIT);
+        self.work_left = self.work_left.checked_sub(work).ok_or(Exhausted::Effort)?;
+        if self.work_left % WORK_A_POLL < work { self.simulator.supervisor.permit(0) } else { Ok(()) }
     }
 
     /// Tries 64 scans from one node, and adds what is new. Returns that node, unless the tree is grown out.
@@ -203,7 +203,7 @@ impl<'a> Explorer<'a> {
     }
 
     fn choose_inputs(&mut self, before: &FixedBitSet) {
-        let Explorer { simulator, levers, random, values, .. } = self;
+        let NoveltySearch { simulator, levers, random, values, .. } = self;
         let mut at_rest: Vec<_> = simulator.fallback.iter().map(|&value| everywhere(value)).collect();
         let mut apt: Vec<_> =
             levers.iter().filter(|it| it.when.is_none_or(|it| it.of(values) != 0)).collect();

@@ -14,7 +14,7 @@ const DEEP: usize = 256;
 const SOON: usize = 8;
 /// A leap that has been taken so often is part of a wider loop.
 const RECURRING: usize = 4;
-/// The steps that squaring gets at first.
+/// The work that squaring gets at first.
 const FIRST_EFFORT: u64 = 1 << 20;
 
 /// The states that are first reached in one step of a search.
@@ -44,7 +44,7 @@ impl Default for Pace {
 }
 
 impl Pace {
-    /// Counts one image. Gives the steps for a leap, if one is due.
+    /// Counts one image. Gives the work for a leap, if one is due.
     pub fn tick(&mut self, machine: &Machine) -> Option<u64> {
         self.wait = self.wait.saturating_sub(1);
         (self.wait == 0 && machine.can_leap()).then_some(self.effort)
@@ -56,7 +56,7 @@ impl Pace {
     }
 }
 
-pub(crate) struct Flood {
+pub(crate) struct BreadthFirst {
     pub rings: Vec<Ring>,
     /// The union of the rings, in parts of very different sizes. Every operation copies its operands, so
     /// adding each ring of a deep search to one large set would take quadratic time.
@@ -66,9 +66,9 @@ pub(crate) struct Flood {
     leaps: Vec<Arc<Leaps>>,
 }
 
-impl From<States> for Flood {
-    fn from(start: States) -> Flood {
-        Flood {
+impl From<States> for BreadthFirst {
+    fn from(start: States) -> BreadthFirst {
+        BreadthFirst {
             rings: vec![start.clone().into()],
             seen: vec![start],
             pace: Pace::default(),
@@ -77,7 +77,7 @@ impl From<States> for Flood {
     }
 }
 
-impl Flood {
+impl BreadthFirst {
     pub fn frontier(&self) -> &States {
         &self.rings[self.rings.len() - 1].states
     }
