@@ -88,6 +88,8 @@ fn compare(
         return Err(format!("the results are {listed:?}"));
     }
     let is_cheap = methods == Methods::Bdd || (methods == Methods::Auto && unit.steps.len() <= 16);
+    // What only explains a verdict is given up before the exact search joins a favoured method.
+    let is_held_back = matches!(methods, Methods::Favouring(method) if !method.is_exact());
     let mut violations = BTreeMap::<Check, usize>::new();
     for outcome in &findings.outcomes {
         let (holds, shortest) = expected[&(outcome.check, outcome.subject)];
@@ -99,7 +101,7 @@ fn compare(
             return fault("no method");
         }
         if let (Check::Overflow, Subject::Step(step), false) = (outcome.check, outcome.subject, holds)
-            && outcome.guards_allow != Some(graph.overflowed.contains(&step))
+            && outcome.guards_allow.map_or(!is_held_back, |it| it != graph.overflowed.contains(&step))
         {
             return fault("wrong about the guards");
         }

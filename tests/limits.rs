@@ -28,8 +28,25 @@ fn line(stations: usize, jam: bool) -> String {
     text + "END_PROGRAM"
 }
 
-/// Only the exact search can decide the first property, and on 200 stations that takes gigabytes.
-const EASY_AND_HARD: &str = "SPEC hard := AG (full0.X -> EG NOT work59.X OR EX full59.X OR EF empty199.X);
+/// A line, and beside it a register that scrambles itself. No variable order suits that.
+fn line_and_scrambler() -> String {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut bit = || format!("r{}", random.usize(..80));
+    let names: Vec<_> = (0..80).map(|n| format!("r{n}")).collect();
+    let code: String = names
+        .iter()
+        .map(|name| format!("{name} := {name} XOR feed XOR ({} AND {});", bit(), bit()))
+        .collect();
+    let declared =
+        line(60, false).replacen("END_VAR", &format!("END_VAR VAR {} : BOOL; END_VAR", names.join(", ")), 1);
+    declared.replace(
+        "END_PROGRAM",
+        &format!("INITIAL_STEP s: mix(); END_STEP ACTION mix: {code} END_ACTION END_PROGRAM"),
+    )
+}
+
+/// Only the exact search can decide the first property.
+const EASY_AND_HARD: &str = "SPEC hard := AG (r0 -> EG NOT r1 OR EX r2 OR EF r3);
     SPEC easy := AG (load1.X -> unload0.X);
     SPEC wrong := AG NOT (work0.X AND work59.X);";
 
@@ -55,7 +72,7 @@ fn a_trap_is_found_in_a_long_line() {
 
 #[test]
 fn at_the_memory_limit_what_was_decided_is_kept() {
-    let output = check(&line(200, false), EASY_AND_HARD, "--checks spec --max-memory 150M");
+    let output = check(&line_and_scrambler(), EASY_AND_HARD, "--checks spec --max-memory 150M");
     assert_eq!(verdicts(&output), ["unknown", "holds", "violated"]);
     let hard = output.result("spec:hard");
     assert!(
@@ -66,7 +83,7 @@ fn at_the_memory_limit_what_was_decided_is_kept() {
 
 #[test]
 fn at_the_time_limit_nothing_is_guessed() {
-    let output = check(&line(200, false), EASY_AND_HARD, "--checks spec --engine bdd --timeout 0.000001");
+    let output = check(&line_and_scrambler(), EASY_AND_HARD, "--checks spec --engine bdd --timeout 0.000001");
     assert_eq!((output.status, verdicts(&output)), (3, ["unknown"; 3].map(String::from)));
     assert!(output.result("spec:easy")["reason"].as_str().unwrap().contains("time"));
 }
@@ -86,7 +103,7 @@ fn too_many_variables_end_in_unknown() {
 #[test]
 #[cfg(unix)]
 fn ctrl_c_reports_what_is_known() {
-    let folder = Folder::with(&[("p.st", &line(200, false)), ("p.spec", EASY_AND_HARD)]);
+    let folder = Folder::with(&[("p.st", &line_and_scrambler()), ("p.spec", EASY_AND_HARD)]);
     let mut child = Command::new(env!("CARGO_BIN_EXE_sfcv"))
         .args("check p.st --spec p.spec --checks spec --format json -v".split(' '))
         .current_dir(folder.path())

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::Command;
 
 use sfc_checks::{MethodName, Methods, Options, Unlimited, Verdict};
-use sfc_model::{Check, Request, Semantics, Unit};
+use sfc_model::{Check, CycleTime, Request, Semantics, Unit};
 use sfc_parse::Sources;
 
 use crate::agreement::{Decided, agree_by};
@@ -93,10 +93,18 @@ fn units(path: &Path) -> Vec<Unit> {
     let mut sources = Sources::default();
     let mut read = |path: &Path| std::fs::read_to_string(path).ok().map(|text| sources.add("file", text));
     let (project, spec) = (read(path).unwrap(), read(&path.with_extension("spec")));
+    let needs_time = spec.is_some_and(|spec| sources.text(spec).contains("WITHIN"));
     let project = sfc_parse::parse_project(&sources, project).unwrap();
     let spec = spec.map(|spec| sfc_parse::parse_spec(&sources, spec).unwrap());
+    let cycle_time = needs_time.then_some(CycleTime { least: 100, most: 100 });
     let request = Request { spec: spec.as_ref(), ..Request::default() };
-    sfc_model::resolve_natively(&project, request, &|it| Semantics::of(it, None), &mut Vec::new()).unwrap()
+    sfc_model::resolve_natively(
+        &project,
+        request,
+        &|it| Semantics { cycle_time, ..Semantics::of(it, None) },
+        &mut Vec::new(),
+    )
+    .unwrap()
 }
 
 fn all_methods_agree(folder: &Path) {
@@ -105,6 +113,10 @@ fn all_methods_agree(folder: &Path) {
     for path in paths
         .filter(|it| ["st", "xml", "gr7"].iter().any(|&ending| it.extension().is_some_and(|it| it == ending)))
     {
+        // It is a model of the machine, with no chart.
+        if path.ends_with("tanks.st") {
+            continue;
+        }
         let units = units(&path);
         let mut verdicts = |methods: Methods| {
             let checks = Check::ALL.into_iter().filter(|it| !it.is_monitored()).collect();

@@ -108,6 +108,8 @@ impl Row {
             Methods::Favouring(favoured) if favoured == self.method => {
                 self.eighths.into_iter().fold(0, u64::max)
             }
+            // What power-up leads to is a part of their proofs.
+            Methods::Favouring(Descent | Homing | Markings) if self.method == Simulation => 8,
             Methods::Favouring(_) if !self.method.is_exact() || round < JOINING_ROUND => 0,
             _ => self.eighths[shape as usize],
         };

@@ -115,7 +115,11 @@ impl<'a> Method<'a> for Reach<'a> {
         }
         let gates = cone.context.circuit.aig.nodes().len() as u64;
         let search = match self.in_usual_order(cone, budget.work.min(cone.share(budget.round))) {
-            Err(why) if why < Exhausted::Time && !is_brief && budget.work >= WORK_A_GATE * gates => {
+            Err(why)
+                if matches!(why, Exhausted::Effort | Exhausted::Memory)
+                    && !is_brief
+                    && budget.work >= WORK_A_GATE * gates =>
+            {
                 let layouts =
                     || encode::layouts_for_gates(cone.context.circuit, cone.context.blocks, &cone.blocks);
                 let others = self.others.get_or_insert_with(|| Portfolio::new(layouts()));
@@ -147,6 +151,8 @@ impl<'a> Method<'a> for Saturation<'a> {
 
     fn search(&mut self, cone: &Cone<'a>, budget: Budget) -> Budgeted<()> {
         self.failure.begin(budget.work)?;
+        // No order helps a cone that has too many variables.
+        cone.machine()?;
         let parts = cone.parts(budget.work)?;
         let (blocks, events) =
             (cone.context.blocks, || [parts.supports(cone.context.blocks), moves(cone)].concat());
