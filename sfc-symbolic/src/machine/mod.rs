@@ -26,6 +26,8 @@ pub(crate) struct Machine<'a> {
     pub encoding: Arc<Encoding<'a>>,
     /// In the order of their variables.
     pub blocks: Vec<BlockId>,
+    /// The levels of their current bits.
+    bits: Vec<Level>,
     /// It is built when it is first needed.
     relation: OnceLock<Relation>,
     /// Half a relation is not kept, so it is not begun again with no more work than it has failed with.
@@ -129,7 +131,12 @@ impl<'a> Machine<'a> {
 
     fn of(encoding: &Arc<Encoding<'a>>, blocks: Vec<BlockId>, relation: OnceLock<Relation>) -> Machine<'a> {
         let (too_little, wide, leaps, outset) = Default::default();
-        Machine { encoding: encoding.clone(), blocks, relation, too_little, wide, leaps, outset }
+        let bits = blocks
+            .iter()
+            .filter(|&&it| encoding.blocks[it].is_state())
+            .flat_map(|&it| encoding.bits(it))
+            .collect();
+        Machine { encoding: encoding.clone(), blocks, bits, relation, too_little, wide, leaps, outset }
     }
 
     pub fn state_blocks(&self) -> impl DoubleEndedIterator<Item = BlockId> {
@@ -137,7 +144,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn current_bits(&self) -> impl DoubleEndedIterator<Item = Level> {
-        self.state_blocks().flat_map(|block| self.encoding.bits(block))
+        self.bits.iter().copied()
     }
 
     /// The power-up states, and what the bits that start with an input demand of it.

@@ -3,7 +3,7 @@
 use super::layers::{Layer, LayerId, Move, STILL};
 use super::relations::{IDENTITY, NEVER, RelationId};
 use super::table::{EMPTY, Set};
-use super::witness::Stage;
+use super::witness::{Stage, Stages};
 use super::{Direction, Store};
 use crate::bdd::Bdds;
 use crate::limits::Budgeted;
@@ -62,7 +62,7 @@ impl Recursion<'_> {
         start: Set,
         layer: LayerId,
         within: Set,
-        mut record: Option<&mut Vec<Stage>>,
+        mut record: Option<&mut Stages>,
     ) -> Budgeted<Set> {
         let Layer { level, below, moves } = self.top(start, layer, within);
         let (mut halves, bounds) =
@@ -70,18 +70,19 @@ impl Recursion<'_> {
         let frame = self.store.roots.len();
         self.store.roots.extend([halves[0], halves[1], start, within]);
         self.store.collect_garbage();
-        let mut grow = |this: &mut Self, halves: &mut [Set; 2], value: usize, seed: Set| {
+        let mut grow = |this: &mut Self, halves: &mut [Set; 2], value: usize, seed: Set, cause| {
             halves[value] = this.close(seed, below[value], bounds[value])?;
             this.store.roots[frame + value] = halves[value];
             if let Some(stages) = &mut record {
-                stages.push(Stage { value, seed, closed: halves[value] });
+                let time = stages[0].len() + stages[1].len();
+                stages[value].push(Stage { seed, closed: halves[value], time, cause });
                 this.store.roots.extend([seed, halves[value]]);
             }
             Budgeted::Ok(())
         };
         for value in 0..2 {
             let seed = halves[value];
-            grow(self, &mut halves, value, seed)?;
+            grow(self, &mut halves, value, seed, None)?;
         }
         // How many moves in a row must yet add nothing, and for each half, how many of them may add anything.
         let mut unsettled = [moves.len(); 2];
@@ -96,7 +97,8 @@ impl Recursion<'_> {
                 let image = self.image(halves[from], relation, bounds[to])?;
                 let union = self.store.table.or(self.bdds, halves[to], image)?;
                 if union != halves[to] {
-                    grow(self, &mut halves, to, union)?;
+                    let cause = (self.store.layers.moves[index], halves[from]);
+                    grow(self, &mut halves, to, union, Some(cause))?;
                     unsettled[to] = moves.len();
                 }
             }

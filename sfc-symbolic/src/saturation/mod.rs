@@ -62,7 +62,7 @@ pub(crate) struct Store {
     /// By [`closure::key`]. Losing one of these can cost a whole fixpoint, so they are not in the table's lossy cache.
     closures: FxHashMap<[u32; 3], Set>,
     /// How some of those came about. They are kept for the sake of runs.
-    stages: FxHashMap<[u32; 3], Vec<witness::Stage>>,
+    stages: FxHashMap<[u32; 3], witness::Stages>,
     /// The sets that the calls under way still need.
     roots: Vec<Set>,
 }
@@ -101,6 +101,10 @@ impl Store {
     fn begin<'s>(&'s mut self, bdds: &'s Bdds, fixpoint: Fixpoint) -> Budgeted<(Recursion<'s>, Set, Set)> {
         let start = self.table.import(bdds, fixpoint.start)?;
         let within = fixpoint.within.map_or(Ok(table::FULL), |within| self.table.import(bdds, within))?;
+        // Stages keep their nodes alive, and can be worked out again.
+        if self.table.is_crowded() {
+            self.stages.clear();
+        }
         self.roots.clear();
         self.roots.extend([start, within]);
         Ok((Recursion { store: self, bdds, direction: fixpoint.direction }, start, within))
@@ -112,7 +116,7 @@ impl Store {
             return;
         }
         let staged = self.stages.iter().flat_map(|(&[start, _, within], stages)| {
-            stages.iter().flat_map(|it| [it.seed, it.closed]).chain([start, within])
+            stages.iter().flatten().flat_map(|it| [it.seed, it.closed]).chain([start, within])
         });
         let alive = self.table.collect(self.roots.iter().copied().chain(staged));
         self.closures.retain(|&[start, _, within], &mut closed| {

@@ -88,10 +88,10 @@ fn closures_and_their_paths_are_those_of_a_search_of_listed_states() {
             }
             let mut path = vec![after[random.usize(..after.len())]];
             let mut values: Vec<_> = (0..2 * BITS).map(|level| is_set(path[0], level / 2)).collect();
-            let visit = |values: &mut [bool]| {
+            let visit = |values: &[bool]| {
                 path.push(CURRENT.iter().fold(0, |state, &level| state << 1 | u64::from(values[level])))
             };
-            store.retrace(&bdds, forwards, &CURRENT, &mut values, visit).unwrap();
+            store.retrace(&bdds, forwards, &mut values, visit).unwrap();
             assert_eq!(path[path.len() - 1], first, "seed {seed}");
             assert!(
                 path.windows(2).all(|pair| is_move(pair[1], pair[0]) && states.contains(&pair[1])),

@@ -8,9 +8,6 @@ use crate::saturation::{Direction, Fixpoint};
 /// The work that a breadth-first search for a run gets: enough for every example and every random chart of the tests.
 /// Each time that it fails, the next gets a quarter as much.
 const BREADTH_FIRST: u64 = 2_000_000;
-/// A path by rank changes few bits a scan, so that it is easy to read. After so many scans it changes many, so that
-/// sequences move side by side: filling a line of 200 stations one part at a time takes 60,000 scans.
-const LEISURELY: usize = 100;
 
 /// A search that has ended at a target, or has found that there is no way there.
 pub(super) enum Approach {
@@ -89,7 +86,7 @@ impl Closures<'_> {
             (Approach::Ranked { .. }, None) => unreachable!("only a recursion ranks states"),
             (Approach::Rings(rings), _) => return machine.lead_to(rings, path),
         };
-        let (bits, own) = (Vec::from_iter(machine.current_bits()), path.len());
+        let own = path.len();
         path.reverse();
         for (index, (start, _)) in legs.iter().enumerate().rev() {
             let is_in_earlier =
@@ -99,11 +96,10 @@ impl Closures<'_> {
             }
             let mut state = path[path.len() - 1].values.clone();
             let fixpoint = from(*layer, start, within.as_ref());
-            store.borrow_mut().retrace(&machine.encoding.bdds, fixpoint, &bits, &mut state, |state| {
+            store.borrow_mut().retrace(&machine.encoding.bdds, fixpoint, &mut state, |state| {
                 let (before, last) = (machine.point_of(state), path.len() - 1);
                 partial.iter().for_each(|partial| partial.explain(machine, &before, &mut path[last]));
                 path.push(before);
-                bits.iter().filter(|_| path.len() > own + LEISURELY).for_each(|&bit| state[bit] ^= true);
             })?;
             if index > 0 && !is_in_earlier(&path) {
                 let before = machine.preimage(&machine.only(&path[path.len() - 1]))?;
