@@ -49,10 +49,11 @@ fn simulation_and_novelty_search_find_what_is_possible() {
 }
 
 #[test]
-fn localisation_and_projections_rule_out_what_is_not() {
-    for method in [MethodName::Localisation, MethodName::Projections] {
-        decides(method, &[(Check::Reachable, false), (Check::Fires, false), (Check::Conflict, true)]);
-    }
+fn localisation_rules_out_what_is_not() {
+    decides(
+        MethodName::Localisation,
+        &[(Check::Reachable, false), (Check::Fires, false), (Check::Conflict, true)],
+    );
 }
 
 #[test]
@@ -78,14 +79,9 @@ fn covering_decides_a_recovery_either_way() {
 
 #[test]
 fn resting_states_prove_a_recovery() {
-    for method in [MethodName::Descent, MethodName::Homing, MethodName::Markings] {
+    for method in [MethodName::Descent, MethodName::Markings] {
         decides(method, &[(Check::Deadlock, true), (Check::Recurrent, true)]);
     }
-}
-
-#[test]
-fn a_trap_refutes_a_recovery() {
-    decides(MethodName::Traps, &[(Check::Deadlock, false), (Check::Recurrent, false)]);
 }
 
 /// With the spec of the same name, if there is one.
@@ -138,9 +134,7 @@ fn all_methods_agree(folder: &Path) {
             assert!(verdicts(Methods::Favouring(method)) == expected, "{method:?} on {}", path.display());
         }
     }
-    // These charts have no traps.
-    let mut expected = MethodName::ALL.into_iter().filter(|&it| it != MethodName::Traps);
-    assert!(expected.all(|it| deciders.contains(it.name())), "{deciders:?}");
+    assert!(MethodName::ALL.iter().all(|it| deciders.contains(it.name())), "{deciders:?}");
 }
 
 #[test]

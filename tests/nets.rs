@@ -205,3 +205,22 @@ fn a_formula_that_is_small_only_among_the_reachable_states_is_decided() {
         ["spec:once"]
     );
 }
+
+#[test]
+fn the_reading_at_rest_keeps_to_the_assumptions() {
+    let mut sample = net(7, false);
+    sample.chart = sample.chart.replace("VAR_INPUT", "VAR_INPUT ok : BOOL;").replace(":= go", ":= ok AND go");
+    let output = check(&sample.chart, "ASSUME ok;", "--without reach --stats -v");
+    let (markings, _) = play(&sample.unit().unwrap());
+    assert_eq!(output.json()["units"][0]["reachable_states"], markings.len().to_string());
+    assert_eq!(output.result("reachable:m0_0")["method"], "saturation");
+    assert!(!output.stderr.contains("whole scan"), "{}", output.stderr);
+}
+
+#[test]
+fn a_large_formula_with_shared_gates_is_decided() {
+    let chart = "PROGRAM p VAR_INPUT a, b, c : UINT; END_VAR INITIAL_STEP s: END_STEP END_PROGRAM";
+    assert!(
+        check(chart, "SPEC AG EX (a * 37 + b * 11 + c * 5 > 5000);", "--checks spec").violated().is_empty()
+    );
+}

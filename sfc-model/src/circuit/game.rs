@@ -25,7 +25,7 @@ impl TokenGame {
     pub(super) fn bounding(unit: &Unit, firings: &IndexVec<TransitionId, Firing>) -> Option<TokenGame> {
         let mut is_bound =
             !unit.semantics.conflicts.may_split() && unit.charts.iter().all(|it| !it.sequencer.skips_steps);
-        for list in unit.code() {
+        for list in unit.code().chain(unit.charts.iter().flat_map(|chart| chart.sequencer.code())) {
             Statement::each(list, &mut |statement| is_bound &= !matches!(statement, Statement::Restart(_)));
         }
         is_bound.then(|| TokenGame { moves: moves(unit, firings), may_overflow: true })

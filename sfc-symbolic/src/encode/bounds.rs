@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use biodivine_lib_bdd::Bdd;
+use rustc_hash::FxHashMap;
 use sfc_model::circuit::{Lit, Node};
 
 use super::Encoding;
@@ -74,15 +75,27 @@ impl Encoding<'_> {
     }
 
     /// The states of `set` that are within the bound of `lit`, however large that is.
-    pub fn select(&self, set: &Bdd, lit: Lit) -> Budgeted<Bdd> {
-        match (self.bound_of(lit)?.states, self.circuit.aig.nodes()[lit.node()]) {
-            _ if set.is_false() => Ok(set.clone()),
-            (Some(states), _) => self.bdds.and(set, &states),
-            (None, Node::And(a, b)) if lit.is_negated() => {
-                self.bdds.or(&self.select(set, !a)?, &self.select(set, !b)?)
-            }
-            (None, Node::And(a, b)) => self.select(&self.select(set, a)?, b),
-            (None, _) => self.bdds.and(set, &self.function(lit, false)?),
+    pub fn select(&self, set: &Bdd, root: Lit) -> Budgeted<Bdd> {
+        let (mut selected, mut pending) = (FxHashMap::<Lit, Bdd>::default(), vec![root]);
+        while let Some(lit) = pending.pop() {
+            let states = match (self.bound_of(lit)?.states, self.circuit.aig.nodes()[lit.node()]) {
+                _ if selected.contains_key(&lit) => continue,
+                (Some(states), _) => self.bdds.and(set, &states)?,
+                (None, Node::And(a, b)) => {
+                    let [a, b] = [a, b].map(|it| it.is(!lit.is_negated()));
+                    match (selected.get(&a), selected.get(&b)) {
+                        (Some(a), Some(b)) if lit.is_negated() => self.bdds.or(a, b)?,
+                        (Some(a), Some(b)) => self.bdds.and(a, b)?,
+                        _ => {
+                            pending.extend([lit, a, b]);
+                            continue;
+                        }
+                    }
+                }
+                (None, _) => unreachable!("only a gate is large"),
+            };
+            selected.insert(lit, states);
         }
+        Ok(selected.remove(&root).expect("it was the first to be pending"))
     }
 }

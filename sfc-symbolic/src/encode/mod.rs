@@ -7,6 +7,7 @@ mod functions;
 mod order;
 mod parts;
 mod projection;
+mod propagation;
 
 use std::sync::Arc;
 

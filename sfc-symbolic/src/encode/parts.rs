@@ -4,13 +4,12 @@
 //! that stirs one guard and leaves the others at rest, few things happen, and the relation is small. What such parts reach
 //! is reachable. That nothing else is must be proved.
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet};
 
-use index_vec::{IndexVec, index_vec};
-use rustc_hash::{FxHashMap, FxHashSet};
-use sfc_model::circuit::{Aig, Circuit, Firing, InputId, LatchId, Lit, Node, NodeId};
+use rustc_hash::FxHashSet;
+use sfc_model::circuit::{Aig, Circuit, Firing, InputId, LatchId, Lit, Node};
 
+use super::propagation::Propagation;
 use super::{Block, BlockId, Blocks};
 use crate::bdd::Meter;
 use crate::limits::Budgeted;
@@ -45,7 +44,7 @@ impl Parts {
         for flipped in stirs(circuit, &inputs, &at_rest) {
             let touched = propagation.flip(&flipped, meter)?;
             meter.spend(4 * restless.len() as u64)?;
-            if circuit.assumptions.iter().all(|&assumed| propagation.value(assumed) == Lit::TRUE) {
+            if propagation.is_allowed() {
                 let mut changes = BTreeMap::<_, Vec<_>>::new();
                 for &latch in BTreeSet::from_iter(touched.iter().chain(&restless)) {
                     if let Some(next) = propagation.change(latch) {
@@ -87,24 +86,25 @@ fn leaves(blocks: &Blocks, cone: &[BlockId]) -> (Inputs, Vec<LatchId>) {
     (cone.iter().filter_map(input).collect(), latches.collect())
 }
 
-/// How many blocks of `cone` may change while the inputs are at rest. Every part has those.
+/// How many blocks of `cone` may change while the inputs are at rest. Every part has those. If the assumptions forbid
+/// that reading, the parts are few and poor, and all blocks count.
 pub(crate) fn restless(circuit: &Circuit, blocks: &Blocks, cone: &[BlockId]) -> usize {
     let (inputs, latches) = leaves(blocks, cone);
     let propagation = Propagation::new(circuit, &latches, &reading_at_rest(circuit, &inputs));
-    cone.iter().filter(|&&block| blocks[block].latches().any(|it| propagation.change(it.1).is_some())).count()
+    let is_allowed = propagation.is_allowed();
+    cone.iter()
+        .filter(|&&block| !is_allowed || blocks[block].latches().any(|it| propagation.change(it.1).is_some()))
+        .count()
 }
 
 /// The inputs that are true where the assumptions are, and as many guards as can be are false.
 fn reading_at_rest(circuit: &Circuit, inputs: &Inputs) -> BTreeSet<InputId> {
-    let wanted =
-        circuit.assumptions.iter().copied().chain(circuit.transitions.iter().map(|firing| !firing.guard));
     let mut wishes = BTreeMap::new();
-    for (input, value) in
-        wanted.flat_map(|lit| justify(&circuit.aig, lit)).filter(|it| inputs.contains_key(&it.0))
-    {
+    for (input, value) in circuit.transitions.iter().flat_map(|firing| justify(&circuit.aig, !firing.guard)) {
         *wishes.entry(input).or_insert(value) &= value;
     }
-    wishes.into_iter().filter(|it| it.1).map(|it| it.0).collect()
+    wishes.extend(circuit.assumptions.iter().flat_map(|&assumed| justify(&circuit.aig, assumed)));
+    wishes.into_iter().filter(|it| it.1 && inputs.contains_key(&it.0)).map(|it| it.0).collect()
 }
 
 /// The inputs that each part flips: none, then each alone, and those that make a guard true.
@@ -140,91 +140,4 @@ fn justify(aig: &Aig, root: Lit) -> Vec<(InputId, bool)> {
         }
     }
     found
-}
-
-/// Constant propagation. A reading differs from that at rest in few inputs, so only the gates that change are visited.
-struct Propagation<'a> {
-    circuit: &'a Circuit,
-    aig: Aig,
-    /// What is left of each node of the cone.
-    values: IndexVec<NodeId, Lit>,
-    /// The values at rest of the nodes that have another now.
-    undo: Vec<(NodeId, Lit)>,
-    fanout: IndexVec<NodeId, Vec<NodeId>>,
-    inputs: FxHashMap<InputId, NodeId>,
-    latches: FxHashMap<NodeId, Vec<LatchId>>,
-}
-
-impl<'a> Propagation<'a> {
-    fn new(circuit: &'a Circuit, latches: &[LatchId], raised: &BTreeSet<InputId>) -> Self {
-        let nodes = circuit.aig.nodes();
-        let mut this = Propagation {
-            circuit,
-            aig: circuit.aig.clone(),
-            values: nodes.indices().map(Lit::of).collect(),
-            undo: Vec::new(),
-            fanout: index_vec![Vec::new(); nodes.len()],
-            inputs: FxHashMap::default(),
-            latches: FxHashMap::default(),
-        };
-        let mut is_needed = index_vec![false; nodes.len()];
-        circuit.assumptions.iter().for_each(|assumed| is_needed[assumed.node()] = true);
-        for &latch in latches {
-            is_needed[circuit.latches[latch].next.node()] = true;
-            this.latches.entry(circuit.latches[latch].next.node()).or_default().push(latch);
-        }
-        for (id, &node) in nodes.iter_enumerated().rev() {
-            if let (Node::And(a, b), true) = (node, is_needed[id]) {
-                for operand in [a.node(), b.node()] {
-                    is_needed[operand] = true;
-                    this.fanout[operand].push(id);
-                }
-            }
-        }
-        for (id, &node) in nodes.iter_enumerated().filter(|it| is_needed[it.0]) {
-            match node {
-                Node::And(a, b) => this.values[id] = this.aig.and(this.value(a), this.value(b)),
-                Node::Input(input) => {
-                    this.values[id] = Lit::constant(raised.contains(&input));
-                    this.inputs.insert(input, id);
-                }
-                Node::Latch(_) | Node::False => {}
-            }
-        }
-        this
-    }
-
-    fn value(&self, lit: Lit) -> Lit {
-        self.values[lit.node()].is(!lit.is_negated())
-    }
-
-    /// Its next value, unless that is plainly its current one.
-    fn change(&self, latch: LatchId) -> Option<Lit> {
-        let latch = self.circuit.latches[latch];
-        Some(self.value(latch.next)).filter(|&next| next != latch.now)
-    }
-
-    /// Takes the reading at rest with some inputs `flipped`, and returns the latches whose next values that touches.
-    fn flip(&mut self, flipped: &BTreeSet<InputId>, meter: &Meter) -> Budgeted<Vec<LatchId>> {
-        self.undo.drain(..).for_each(|(node, value)| self.values[node] = value);
-        let mut pending: BinaryHeap<_> =
-            flipped.iter().filter_map(|it| self.inputs.get(it)).copied().map(Reverse).collect();
-        let (mut touched, mut last) = (Vec::new(), None);
-        while let Some(Reverse(node)) = pending.pop() {
-            if last.replace(node) == Some(node) {
-                continue;
-            }
-            meter.spend(2)?;
-            let value = match self.circuit.aig.nodes()[node] {
-                Node::And(a, b) => self.aig.and(self.value(a), self.value(b)),
-                _ => !self.values[node],
-            };
-            if value != self.values[node] {
-                self.undo.push((node, std::mem::replace(&mut self.values[node], value)));
-                pending.extend(self.fanout[node].iter().copied().map(Reverse));
-                touched.extend(self.latches.get(&node).into_iter().flatten());
-            }
-        }
-        Ok(touched)
-    }
 }

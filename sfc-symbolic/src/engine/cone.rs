@@ -1,7 +1,6 @@
 //! One cone of influence, with what its methods share.
 
 use std::cell::{Cell, OnceCell, RefCell, RefMut};
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -12,8 +11,8 @@ use crate::bdd::{self, Meter};
 use crate::encode::{Block, BlockId, Blocks, Encoding, Parts, restless};
 use crate::induction::Induction;
 use crate::limits::Budgeted;
-use crate::machine::{Machine, States};
-use crate::methods::{Abstractions, MethodName};
+use crate::machine::Machine;
+use crate::methods::MethodName;
 use crate::search::{Closures, Search};
 use crate::simulate::{NoveltySearch, Setting, Simulator, Tree};
 
@@ -58,9 +57,6 @@ pub(crate) struct Cone<'a> {
     machine: OnceCell<Budgeted<Arc<Machine<'a>>>>,
     search: OnceCell<(Search<'a>, MethodName)>,
     parts: OnceCell<Parts>,
-    pub abstractions: Abstractions,
-    /// Sets that have all reachable states and that no scan leads out of, by the radius of their projections.
-    pub invariants: RefCell<BTreeMap<usize, States>>,
     /// Some reachable states.
     tree: RefCell<Option<Tree>>,
     induction: RefCell<Option<Induction<'a>>>,
@@ -116,8 +112,6 @@ impl<'a> Cone<'a> {
             machine: OnceCell::new(),
             search: OnceCell::new(),
             parts: OnceCell::new(),
-            abstractions: Abstractions::default(),
-            invariants: RefCell::default(),
             tree: RefCell::default(),
             induction: RefCell::default(),
             settings: RefCell::default(),
@@ -149,7 +143,10 @@ impl<'a> Cone<'a> {
         };
         *self.shape.get_or_init(|| match () {
             () if self.state_bits <= FEW_BITS && !has_many_choices() => Shape::Small,
-            () if has_steps_alone() && restless(circuit, blocks, &self.blocks) <= FEW_RESTLESS => {
+            () if circuit.game.is_some()
+                && has_steps_alone()
+                && restless(circuit, blocks, &self.blocks) <= FEW_RESTLESS =>
+            {
                 Shape::Interleaved
             }
             () if self.state_bits <= FEW_BITS => Shape::Small,

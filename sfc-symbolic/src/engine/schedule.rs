@@ -63,8 +63,7 @@ pub(super) const GOALS: &[Row] = &[
     row(Localisation,        [0,     1,     8,     0]),
     row(Ic3,                 [8,     1,     8,    16]),
     row(Localisation,        [8,     0,     0,     8]),
-    row(Reach,               [0,     1,    24,     8]),
-    row(Projections,         [16,    0,    16,    16]),
+    row(Reach,               [0,     4,    24,     8]),
     row(Saturation,          [0,     0,     2,     0]),
     row(BreadthFirst,        [0,     1,     8,     8]),
 ];
@@ -80,12 +79,10 @@ pub(super) const CLAIMS: &[Row] = &[
     row(Covering,            [8,     0,     0,     8]),
     glance(Reach,            [0,     0,     2,     1]),
     row(Markings,            [0,    16,     0,     0]),
-    row(Descent,             [32,    1,    32,    16]),
-    row(Reach,               [0,     1,    24,     8]),
-    row(Homing,              [16,    1,    16,    16]),
+    row(Descent,             [32,    1,    32,     0]),
+    row(Reach,               [0,     4,    24,     8]),
     row(Saturation,          [0,     0,     2,     0]),
     row(BreadthFirst,        [0,     0,     2,     8]),
-    row(Traps,               [8,     1,     8,     8]),
 ];
 
 /// Any other question needs the reachable states.
@@ -93,9 +90,11 @@ pub(super) const CLAIMS: &[Row] = &[
 pub(super) const SEARCH: &[Row] = &[
     //                     small interleaved coupled data
     row(Saturation,          [0,    48,     0,     0]),
-    row(Reach,               [8,     1,    24,     8]),
+    glance(Reach,            [0,     0,     0,     4]),
+    row(BreadthFirst,        [0,     0,     0,     8]),
+    row(Reach,               [8,     4,    24,     8]),
     row(Saturation,          [8,     0,     0,     0]),
-    row(BreadthFirst,        [8,     1,     2,     8]),
+    row(BreadthFirst,        [8,     1,     2,     0]),
     row(Saturation,          [0,     0,     2,     2]),
 ];
 
@@ -109,7 +108,7 @@ impl Row {
                 self.eighths.into_iter().fold(0, u64::max)
             }
             // What power-up leads to is a part of their proofs.
-            Methods::Favouring(Descent | Homing | Markings) if self.method == Simulation => 8,
+            Methods::Favouring(Descent | Markings) if self.method == Simulation => 8,
             Methods::Favouring(_) if !self.method.is_exact() || round < JOINING_ROUND => 0,
             _ => self.eighths[shape as usize],
         };

@@ -22,6 +22,9 @@ use crate::bdd::{self, Level};
 use crate::encode::{Block, BlockId, Blocks, Encoding, Kind};
 use crate::limits::{Budgeted, Exhausted};
 
+/// Nodes a state bit. The relations of `line` and `plant` have under 50, and those of `robot` and `grid` over 300.
+const NARROW: usize = 100;
+
 pub(crate) struct Machine<'a> {
     pub encoding: Arc<Encoding<'a>>,
     /// In the order of their variables.
@@ -74,8 +77,9 @@ impl<'a> Machine<'a> {
         self.relation().map(drop)
     }
 
-    pub fn nodes_a_bit(&self) -> Budgeted<usize> {
-        Ok(self.relation()?.nodes() / self.current_bits().count().max(1))
+    /// Whether the relation has few nodes for its bits, so that a second try at something costs little.
+    pub fn is_narrow(&self) -> Budgeted<bool> {
+        Ok(self.relation()?.nodes() <= NARROW * self.bits.len().max(1))
     }
 
     /// Whether the relation is yet to be built, and so much `work` was too little for that.

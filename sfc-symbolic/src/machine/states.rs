@@ -129,17 +129,6 @@ impl Machine<'_> {
         Ok(projected.exact_cardinality() >> (self.encoding.bdds.variables() - bits.len()))
     }
 
-    /// The state in which exactly those latches are set of which `is_set` says so.
-    pub fn point(&self, is_set: impl Fn(LatchId) -> bool) -> Point {
-        let mut values = vec![false; self.encoding.bdds.variables()];
-        for block in self.state_blocks() {
-            let value =
-                self.encoding.blocks[block].latches().find(|&(_, latch)| is_set(latch)).map_or(0, |it| it.0);
-            self.encoding.code(block, value).for_each(|(level, bit)| values[level] = bit);
-        }
-        Point { values, held_for: 0 }
-    }
-
     /// A latch outside the cone is not.
     pub fn is_set(&self, point: &Point, latch: LatchId) -> bool {
         let (block, value) = self.encoding.blocks.code_of(latch);

@@ -71,11 +71,8 @@ pub(super) struct Reach<'a> {
 
 /// The search for other orders takes 40 µs a gate, so it waits for a round that has twice that.
 const WORK_A_GATE: u64 = 1_500;
-/// With less than a share, only a relation with no more nodes a bit than this is tried. Those of the benchmark that the
-/// recursion crosses at once have under 50, and the others over 300.
-const NARROW: usize = 100;
 /// A glance at the whole is not worth it for fewer goals than this, which the local methods answer sooner.
-const MANY_GOALS: usize = 16;
+const MANY_GOALS: usize = 8;
 
 impl<'a> Reach<'a> {
     /// The recursion is quick where tokens flow towards the top: on a line of 200 stations 100 times quicker than the other
@@ -86,7 +83,8 @@ impl<'a> Reach<'a> {
             self.usual = vec![Attempt::on(machine.clone()), Attempt::new(machine.encoding.upside_down())];
         }
         let so_far = machine.encoding.bdds.spent().max(work / 32);
-        for (index, work) in [(0, work.min(so_far)), (1, work.min(2 * so_far)), (0, work)] {
+        let tries = [(0, work.min(so_far)), (1, work.min(2 * so_far)), (0, work)];
+        for &(index, work) in if machine.is_narrow()? { &tries[..] } else { &tries[2..] } {
             let _phase = tracing::info_span!("usual order", index).entered();
             let machine = self.usual[index].machine(cone.context, &cone.blocks)?;
             match self.usual[index].search(machine, work, index == 0, &Closures::of_whole) {
@@ -109,24 +107,26 @@ impl<'a> Method<'a> for Reach<'a> {
 
     fn search(&mut self, cone: &Cone<'a>, budget: Budget) -> Budgeted<()> {
         self.failure.begin(budget.work)?;
-        let is_brief = budget.work < cone.share(budget.round);
-        if is_brief && cone.prepared(budget.work)?.nodes_a_bit()? > NARROW {
+        // Less than a share is of use only on a narrow relation.
+        let is_brief = budget.is_glance && budget.work < cone.share(budget.round);
+        if is_brief && !cone.prepared(budget.work)?.is_narrow()? {
             return Ok(());
         }
         let gates = cone.context.circuit.aig.nodes().len() as u64;
-        let search = match self.in_usual_order(cone, budget.work.min(cone.share(budget.round))) {
-            Err(why)
-                if matches!(why, Exhausted::Effort | Exhausted::Memory)
-                    && !is_brief
-                    && budget.work >= WORK_A_GATE * gates =>
-            {
-                let layouts =
-                    || encode::layouts_for_gates(cone.context.circuit, cone.context.blocks, &cone.blocks);
-                let others = self.others.get_or_insert_with(|| Portfolio::new(layouts()));
-                others.search(cone, budget.work, Closures::of_whole)?
-            }
-            found => found?,
-        };
+        let search =
+            match self.in_usual_order(cone, budget.work.min(cone.share(budget.round).saturating_mul(2))) {
+                Err(why)
+                    if matches!(why, Exhausted::Effort | Exhausted::Memory)
+                        && !is_brief
+                        && budget.work >= WORK_A_GATE * gates =>
+                {
+                    let layouts =
+                        || encode::layouts_for_gates(cone.context.circuit, cone.context.blocks, &cone.blocks);
+                    let others = self.others.get_or_insert_with(|| Portfolio::new(layouts()));
+                    others.search(cone, budget.work, Closures::of_whole)?
+                }
+                found => found?,
+            };
         cone.finish_search(search, MethodName::Reach);
         *self = Reach::default();
         Ok(())

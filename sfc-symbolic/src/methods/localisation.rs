@@ -1,6 +1,5 @@
 //! Localisation abstraction (Kurshan, 1994) shows that a goal is impossible on a window: the few blocks near it, with all others free.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,7 +17,12 @@ const BLOCKS: usize = 6;
 /// Work allowed for a window, for each of its values and each step of its radius.
 const WORK_A_VALUE: u64 = 4_000;
 
-pub(super) struct Localisation;
+#[derive(Default)]
+pub(super) struct Localisation {
+    /// What each window can reach, unless that was too much work.
+    reachable: FxHashMap<Vec<BlockId>, Option<States>>,
+    impossible: FxHashSet<Vec<Lit>>,
+}
 
 impl<'a> Method<'a> for Localisation {
     fn goals(&mut self, cone: &Cone<'a>, goals: &mut Goals, budget: Budget) -> Budgeted<()> {
@@ -30,7 +34,7 @@ impl<'a> Method<'a> for Localisation {
         cone.within(cone.for_bdds(budget.work), |machine| {
             for radius in 0..=widest {
                 for at in goals.unanswered() {
-                    if cone.abstractions.exclude(&machine.encoding, goals.asked[at], radius)? {
+                    if self.exclude(&machine.encoding, goals.asked[at], radius)? {
                         goals.answer(at, false, None);
                     }
                 }
@@ -40,33 +44,25 @@ impl<'a> Method<'a> for Localisation {
     }
 }
 
-/// What is known so far.
-#[derive(Default)]
-pub(crate) struct Abstractions {
-    /// What each window can reach, unless that was too much work.
-    reachable: RefCell<FxHashMap<Vec<BlockId>, Option<States>>>,
-    impossible: RefCell<FxHashSet<Vec<Lit>>>,
-}
-
-impl Abstractions {
+impl Localisation {
     /// Whether the blocks within `radius` of `goal` rule it out. Each of its alternatives has a window of its own.
-    pub fn exclude(&self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
+    fn exclude(&mut self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
         let alternatives = match goal {
             [only] => disjuncts(encoding.circuit, *only).into_iter().map(|lit| vec![lit]).collect(),
             _ => vec![goal.to_vec()],
         };
         for alternative in alternatives {
-            if !self.impossible.borrow().contains(&alternative) {
+            if !self.impossible.contains(&alternative) {
                 if !self.exclude_one(encoding, &alternative, radius)? {
                     return Ok(false);
                 }
-                self.impossible.borrow_mut().insert(alternative);
+                self.impossible.insert(alternative);
             }
         }
         Ok(true)
     }
 
-    fn exclude_one(&self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
+    fn exclude_one(&mut self, encoding: &Arc<Encoding>, goal: &[Lit], radius: usize) -> Budgeted<bool> {
         let target = States(encoding.predicate(goal)?);
         let mut core: Vec<_> =
             bdd::support(&target.0).into_iter().map(|level| encoding.block_at(level)).collect();
@@ -81,23 +77,13 @@ impl Abstractions {
         }
     }
 
-    /// The states that no block's window of `radius` rules out.
-    pub fn superset(&self, encoding: &Arc<Encoding>, radius: usize) -> Budgeted<States> {
-        let mut views = Vec::new();
-        for &block in encoding.order.iter().filter(|&&block| encoding.blocks[block].is_state()) {
-            let window = encoding.blocks.around(&[block], radius, BLOCKS * (radius + 1));
-            views.extend(self.reach(encoding, window, radius)?.map(|view| view.0));
-        }
-        encoding.bdds.all(views).map(States)
-    }
-
     fn reach(
-        &self,
+        &mut self,
         encoding: &Arc<Encoding>,
         window: Vec<BlockId>,
         radius: usize,
     ) -> Budgeted<Option<States>> {
-        if let Some(known) = self.reachable.borrow().get(&window) {
+        if let Some(known) = self.reachable.get(&window) {
             return Ok(known.clone());
         }
         // These are built first, for they serve other windows too.
@@ -106,7 +92,7 @@ impl Abstractions {
         let reachable = encoding.bdds.attempt(WORK_A_VALUE * (values * (radius + 1)) as u64, || {
             Machine::within(encoding, &window, parts)?.reachable()
         })?;
-        self.reachable.borrow_mut().insert(window, reachable.clone());
+        self.reachable.insert(window, reachable.clone());
         Ok(reachable)
     }
 }

@@ -3,7 +3,6 @@
 mod covering;
 mod descent;
 mod exact;
-mod homing;
 mod ic3;
 mod localisation;
 mod markings;
@@ -12,7 +11,6 @@ mod portfolio;
 mod projections;
 mod resting;
 mod simulation;
-mod traps;
 
 use sfc_model::circuit::Lit;
 
@@ -61,32 +59,15 @@ pub enum MethodName {
     Localisation,
     Novelty,
     Ic3,
-    Projections,
     Covering,
     Descent,
-    Homing,
     Markings,
-    Traps,
 }
 
 impl MethodName {
-    pub const ALL: [MethodName; 13] = {
+    pub const ALL: [MethodName; 10] = {
         use MethodName::*;
-        [
-            BreadthFirst,
-            Reach,
-            Saturation,
-            Simulation,
-            Localisation,
-            Novelty,
-            Ic3,
-            Projections,
-            Covering,
-            Descent,
-            Homing,
-            Markings,
-            Traps,
-        ]
+        [BreadthFirst, Reach, Saturation, Simulation, Localisation, Novelty, Ic3, Covering, Descent, Markings]
     };
 
     pub fn name(self) -> &'static str {
@@ -98,12 +79,9 @@ impl MethodName {
             MethodName::Localisation => "localisation",
             MethodName::Novelty => "novelty",
             MethodName::Ic3 => "ic3",
-            MethodName::Projections => "projections",
             MethodName::Covering => "covering",
             MethodName::Descent => "descent",
-            MethodName::Homing => "homing",
             MethodName::Markings => "markings",
-            MethodName::Traps => "traps",
         }
     }
 
@@ -118,17 +96,12 @@ impl MethodName {
             MethodName::Reach => Box::new(exact::Reach::default()),
             MethodName::Saturation => Box::new(exact::Saturation::default()),
             MethodName::Simulation => Box::new(simulation::Simulation),
-            MethodName::Localisation => Box::new(localisation::Localisation),
+            MethodName::Localisation => Box::new(localisation::Localisation::default()),
             MethodName::Novelty => Box::new(novelty::Novelty),
             MethodName::Ic3 => Box::new(ic3::Ic3),
-            MethodName::Projections => Box::new(projections::Projections),
             MethodName::Covering => Box::new(covering::Covering::default()),
             MethodName::Descent => Box::new(descent::Descent),
-            MethodName::Homing => Box::new(homing::Homing),
             MethodName::Markings => Box::new(markings::Markings::default()),
-            MethodName::Traps => Box::new(traps::Traps),
         }
     }
 }
-
-pub(crate) use localisation::Abstractions;

@@ -6,10 +6,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Budget, Goals, Method};
 use crate::bdd::Level;
 use crate::encode::BlockId;
-use crate::engine::Cone;
 use crate::limits::Budgeted;
 use crate::machine::{Machine, States};
 use crate::simulate::{Lanes, Simulator};
@@ -18,37 +16,6 @@ use crate::simulate::{Lanes, Simulator};
 const SAMPLES: usize = 16;
 /// The most blocks of a window, for each step of its radius.
 const BLOCKS: usize = 6;
-
-pub(super) struct Projections;
-
-impl<'a> Method<'a> for Projections {
-    fn goals(
-        &mut self,
-        cone: &Cone<'a>,
-        goals: &mut Goals,
-        Budget { round, work, .. }: Budget,
-    ) -> Budgeted<()> {
-        let invariant = invariant(cone, round, work)?;
-        let met = cone.within(work / 2, |machine| {
-            machine.meets_goals(&invariant, goals.asked.iter().map(|it| &it[..]))
-        })?;
-        met.into_iter().enumerate().filter(|it| !it.1).for_each(|(at, _)| goals.answer(at, false, None));
-        Ok(())
-    }
-}
-
-/// A closed set that has all reachable states. Each round has a tighter one.
-pub(super) fn invariant(cone: &Cone, round: u32, work: u64) -> Budgeted<States> {
-    let radius = round as usize;
-    if let Some(known) = cone.invariants.borrow().get(&radius) {
-        return Ok(known.clone());
-    }
-    cone.prepared(work / 2)?;
-    let guess = cone.simulator(&[])?;
-    let invariant =
-        cone.within(work, |machine| closed_superset(machine, &machine.initial()?, &guess, radius))?;
-    Ok(cone.invariants.borrow_mut().entry(radius).or_insert(invariant).clone())
-}
 
 /// A closed set that has `start`, where the runs of `simulator` start too. A larger `radius` gives a tighter one.
 pub(super) fn closed_superset(

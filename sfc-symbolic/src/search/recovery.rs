@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
     fn is_quickly_reversible(&self) -> Budgeted<bool> {
         let (machine, bdds) = (self.machine(), &self.machine().encoding.bdds);
         let start = machine.only(&machine.pick(&self.initial).expect("there is a power-up state"));
-        if !self.is_whole() || !machine.is_subset(&self.initial, &start)? {
+        if !self.is_whole() || !machine.is_narrow()? || !machine.is_subset(&self.initial, &start)? {
             return Ok(false);
         }
         if let Some(lost) =

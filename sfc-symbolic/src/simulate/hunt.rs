@@ -6,9 +6,15 @@ use std::sync::Arc;
 
 use sfc_model::trace::Run;
 
-use super::{Hit, Lanes, Moment, Simulator};
+use super::{Lanes, Moment, Simulator};
 use crate::engine::Witness;
 use crate::limits::Budgeted;
+
+/// A place in an episode.
+struct Hit {
+    scan: usize,
+    lane: u32,
+}
 
 /// The readings of one episode: at power-up, and then of each scan.
 #[derive(Default)]
@@ -39,7 +45,7 @@ impl Simulator<'_> {
                     let lane = if lanes & used != 0 { lanes & used } else { lanes }.trailing_zeros();
                     used |= 1 << lane;
                     goals.push(goal);
-                    hits.push(Hit { episode, scan: moment.scan, lane });
+                    hits.push(Hit { scan: moment.scan, lane });
                 }
                 !open.is_empty()
             })?;
@@ -49,18 +55,6 @@ impl Simulator<'_> {
                 .for_each(|(goal, witness)| witnesses[goal] = Some(witness));
         }
         Ok(witnesses)
-    }
-
-    /// The `hits` are all of one episode.
-    pub fn witnesses(&self, hits: &[Hit]) -> Budgeted<Vec<Witness>> {
-        let mut record = Record::default();
-        if let Some(last) = hits.iter().max_by_key(|hit| hit.scan) {
-            self.play(last.episode, |moment| {
-                record.add(moment);
-                moment.scan < last.scan
-            })?;
-        }
-        Ok(self.runs(&record, hits))
     }
 
     fn runs(&self, Record(readings): &Record, hits: &[Hit]) -> Vec<Witness> {

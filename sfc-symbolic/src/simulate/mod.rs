@@ -51,14 +51,6 @@ pub(crate) struct Moment<'s> {
     first_reading: &'s [Lanes],
 }
 
-/// A place in the simulation.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Hit {
-    pub episode: u64,
-    pub scan: usize,
-    pub lane: u32,
-}
-
 impl Moment<'_> {
     /// The runs in which all literals of goal `index` are true.
     pub fn goal(&self, index: usize) -> Lanes {
