@@ -79,7 +79,7 @@ fn covering_decides_a_recovery_either_way() {
 
 #[test]
 fn resting_states_prove_a_recovery() {
-    for method in [MethodName::Descent, MethodName::Markings] {
+    for method in [MethodName::Descent, MethodName::Homing, MethodName::Markings] {
         decides(method, &[(Check::Deadlock, true), (Check::Recurrent, true)]);
     }
 }

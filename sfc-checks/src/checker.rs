@@ -71,11 +71,11 @@ impl<'a> std::ops::Deref for Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(prepared: &'a Prepared<'a>, supervisor: &'a dyn Supervisor, cores: &'a Cores) -> Self {
-        let Prepared { circuit, blocks, options, unit, .. } = prepared;
+        let Prepared { circuit, blocks, homeward, options, unit, .. } = prepared;
         let methods = options.methods;
         Checker {
             prepared,
-            engine: Engine::new(Context { circuit, blocks, methods, supervisor, cores }),
+            engine: Engine::new(Context { circuit, blocks, homeward, methods, supervisor, cores }),
             game_engine: None,
             witnesses: Witnesses::new(unit, supervisor),
             traces: Traces::new(unit, supervisor),

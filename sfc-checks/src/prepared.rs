@@ -3,9 +3,10 @@
 use std::sync::OnceLock;
 use std::time::Instant;
 
+use index_vec::IndexVec;
 use sfc_model::circuit::{Circuit, Lit};
-use sfc_model::sequences::{Sequence, sequences};
-use sfc_model::{Check, Conflicts, Unit};
+use sfc_model::sequences::{Sequence, homeward, sequences};
+use sfc_model::{Check, Conflicts, TransitionId, Unit};
 use sfc_symbolic::Blocks;
 use tracing::info_span;
 
@@ -24,6 +25,7 @@ pub(crate) struct Prepared<'a> {
     pub safe: Vec<Sequence>,
     /// It is made only if the chart's structure leaves something of the token game open.
     pub board: OnceLock<Board>,
+    pub homeward: IndexVec<TransitionId, bool>,
     pub time: std::time::Duration,
 }
 
@@ -46,6 +48,7 @@ impl<'a> Prepared<'a> {
             blocks,
             safe,
             board: OnceLock::new(),
+            homeward: homeward(unit),
             time: start.elapsed(),
         }
     }

@@ -7,7 +7,9 @@
 mod net;
 mod rank;
 
-use crate::{Conflicts, StepId, Unit};
+use index_vec::IndexVec;
+
+use crate::{Conflicts, StepId, TransitionId, Unit};
 
 /// Steps of which at most one is ready in any reachable state.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,4 +28,14 @@ pub fn sequences(unit: &Unit, conflicts: Conflicts) -> Vec<Sequence> {
         sequence.steps.sort_by_key(|&step| rank[step]);
     }
     found
+}
+
+/// Whether each transition takes a token nearer to where its chart comes to rest or starts anew.
+pub fn homeward(unit: &Unit) -> IndexVec<TransitionId, bool> {
+    let rank = rank::distance_from_home(unit);
+    let ranks = |steps: &[StepId]| steps.iter().map(|&step| rank[step]).collect::<Vec<_>>();
+    unit.transitions
+        .iter()
+        .map(|it| ranks(&it.targets).into_iter().min() < ranks(&it.sources).into_iter().max())
+        .collect()
 }

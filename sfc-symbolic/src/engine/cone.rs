@@ -31,6 +31,8 @@ const MOST_EXPLORED: usize = 1000;
 const FEW_BITS: usize = 16;
 /// With more inputs than this, a relation may be hard to build however few the states are.
 const MANY_INPUTS: usize = 100;
+/// A word that gets to this bit has too many values to go through one by one.
+const HIGH_PLACE: u8 = 4;
 /// With no more blocks than this that change at rest, the parts of the scan stay small.
 const FEW_RESTLESS: usize = 4;
 
@@ -44,6 +46,8 @@ pub(super) enum Shape {
     Coupled,
     /// Steps alone make good BDDs and many cubes. Variables, which many steps write, make the reverse.
     Data,
+    /// It has a clock or a counter among its variables.
+    Counting,
 }
 
 pub(crate) struct Cone<'a> {
@@ -141,6 +145,12 @@ impl<'a> Cone<'a> {
             let count = |is: fn(&Block) -> bool| self.blocks.iter().filter(|&&it| is(&blocks[it])).count();
             count(Block::is_state) > 1 && count(|it| matches!(it, Block::Input(_))) > MANY_INPUTS
         };
+        let has_counter = || {
+            let is_high = |&it: &BlockId| {
+                blocks[it].is_state() && blocks.word(it).is_some_and(|(_, digit)| digit.place >= HIGH_PLACE)
+            };
+            self.blocks.iter().any(is_high)
+        };
         *self.shape.get_or_init(|| match () {
             () if self.state_bits <= FEW_BITS && !has_many_choices() => Shape::Small,
             () if circuit.game.is_some()
@@ -150,6 +160,7 @@ impl<'a> Cone<'a> {
                 Shape::Interleaved
             }
             () if self.state_bits <= FEW_BITS => Shape::Small,
+            () if self.has_data && has_counter() => Shape::Counting,
             () if self.has_data => Shape::Data,
             () => Shape::Coupled,
         })

@@ -15,10 +15,12 @@ use std::rc::Rc;
 pub(crate) use crate::Witness;
 pub(crate) use cone::Cone;
 use cone::Shape;
+use index_vec::IndexVec;
 pub(crate) use questions::Open;
 use rustc_hash::FxHashMap;
 pub use schedule::Methods;
 use schedule::Row;
+use sfc_model::TransitionId;
 use sfc_model::circuit::{Circuit, Lit};
 use sfc_model::trace::Run;
 
@@ -39,6 +41,8 @@ const SHARES_ONCE_SEARCHED: u64 = 16;
 pub struct Context<'a> {
     pub circuit: &'a Circuit,
     pub blocks: &'a Blocks,
+    /// Whether each transition takes its tokens nearer to where they rest.
+    pub homeward: &'a IndexVec<TransitionId, bool>,
     pub methods: Methods,
     pub supervisor: &'a dyn Supervisor,
     pub cores: &'a Cores,

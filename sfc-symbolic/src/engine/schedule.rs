@@ -35,67 +35,68 @@ pub(super) struct Row {
     pub method: MethodName,
     pub is_glance: bool,
     /// For each [`Shape`] of cone, the eighths of a share that it gets. With none it does not run.
-    eighths: [u64; 4],
+    eighths: [u64; 5],
 }
 
-const fn row(method: MethodName, eighths: [u64; 4]) -> Row {
+const fn row(method: MethodName, eighths: [u64; 5]) -> Row {
     Row { method, is_glance: false, eighths }
 }
 
-const fn glance(method: MethodName, eighths: [u64; 4]) -> Row {
+const fn glance(method: MethodName, eighths: [u64; 5]) -> Row {
     Row { method, is_glance: true, eighths }
 }
 
 /// Whether something is possible.
 #[rustfmt::skip]
 pub(super) const GOALS: &[Row] = &[
-    //                     small interleaved coupled data
-    glance(Reach,            [0,     0,     2,     0]),
-    row(Saturation,          [0,    48,     0,     0]),
-    row(Reach,               [8,     0,     0,     0]),
-    row(Saturation,          [8,     0,     0,     0]),
-    row(BreadthFirst,        [8,     0,     0,     0]),
-    glance(Simulation,       [8,     8,     8,     8]),
-    glance(Localisation,     [8,     1,     8,     8]),
-    row(Simulation,          [8,     8,     8,     8]),
-    glance(Reach,            [0,     0,    24,     0]),
-    row(Novelty,             [8,     0,     0,     8]),
-    row(Localisation,        [0,     1,     8,     0]),
-    row(Ic3,                 [8,     1,     8,    16]),
-    row(Localisation,        [8,     0,     0,     8]),
-    row(Reach,               [0,     4,    24,     8]),
-    row(Saturation,          [0,     0,     2,     0]),
-    row(BreadthFirst,        [0,     1,     8,     8]),
+    //                     small interleaved coupled data counting
+    glance(Reach,            [0,     0,     2,     0,     0]),
+    row(Saturation,          [0,    48,     0,     0,     0]),
+    row(Reach,               [8,     0,     0,     0,     0]),
+    row(Saturation,          [8,     0,     0,     0,     0]),
+    row(BreadthFirst,        [8,     0,     0,     0,     0]),
+    glance(Simulation,       [8,     8,     8,     8,     8]),
+    glance(Localisation,     [8,     1,     8,     8,     8]),
+    row(Simulation,          [8,     8,     8,     8,     8]),
+    glance(Reach,            [0,     0,    24,     0,     0]),
+    row(Novelty,             [8,     0,     0,     8,     8]),
+    row(Localisation,        [0,     1,     8,     0,     0]),
+    row(Ic3,                 [8,     1,     8,    16,    16]),
+    row(Localisation,        [8,     0,     0,     8,     8]),
+    row(Reach,               [0,     4,    24,     8,     8]),
+    row(Saturation,          [0,     0,     2,     0,     0]),
+    row(BreadthFirst,        [0,     1,     8,     8,     8]),
 ];
 
 /// `AG (p -> EF q)`
 #[rustfmt::skip]
 pub(super) const CLAIMS: &[Row] = &[
-    //                     small interleaved coupled data
-    row(Saturation,          [0,    48,     0,     0]),
-    row(Reach,               [8,     0,     0,     0]),
-    row(Saturation,          [8,     0,     0,     0]),
-    row(BreadthFirst,        [8,     0,     0,     0]),
-    row(Covering,            [8,     0,     0,     8]),
-    glance(Reach,            [0,     0,     2,     1]),
-    row(Markings,            [0,    16,     0,     0]),
-    row(Descent,             [32,    1,    32,     0]),
-    row(Reach,               [0,     4,    24,     8]),
-    row(Saturation,          [0,     0,     2,     0]),
-    row(BreadthFirst,        [0,     0,     2,     8]),
+    //                     small interleaved coupled data counting
+    row(Saturation,          [0,    48,     0,     0,     0]),
+    row(Reach,               [8,     0,     0,     0,     0]),
+    row(Saturation,          [8,     0,     0,     0,     0]),
+    row(BreadthFirst,        [8,     0,     0,     0,     0]),
+    row(Covering,            [8,     0,     0,     8,     8]),
+    glance(Reach,            [0,     0,     2,     1,     1]),
+    row(Markings,            [0,    16,     0,     0,     0]),
+    row(Homing,              [0,     0,     0,     0,    16]),
+    row(Descent,             [32,    1,    32,     0,     0]),
+    row(Reach,               [0,     4,    24,     8,     8]),
+    row(Saturation,          [0,     0,     2,     0,     0]),
+    row(BreadthFirst,        [0,     0,     2,     8,     8]),
 ];
 
 /// Any other question needs the reachable states.
 #[rustfmt::skip]
 pub(super) const SEARCH: &[Row] = &[
-    //                     small interleaved coupled data
-    row(Saturation,          [0,    48,     0,     0]),
-    glance(Reach,            [0,     0,     0,     4]),
-    row(BreadthFirst,        [0,     0,     0,     8]),
-    row(Reach,               [8,     4,    24,     8]),
-    row(Saturation,          [8,     0,     0,     0]),
-    row(BreadthFirst,        [8,     1,     2,     0]),
-    row(Saturation,          [0,     0,     2,     2]),
+    //                     small interleaved coupled data counting
+    row(Saturation,          [0,    48,     0,     0,     0]),
+    glance(Reach,            [0,     0,     0,     4,     4]),
+    row(BreadthFirst,        [0,     0,     0,     8,     8]),
+    row(Reach,               [8,     4,    24,     8,     8]),
+    row(Saturation,          [8,     0,     0,     0,     0]),
+    row(BreadthFirst,        [8,     1,     2,     0,     0]),
+    row(Saturation,          [0,     0,     2,     2,     2]),
 ];
 
 impl Row {
@@ -108,7 +109,7 @@ impl Row {
                 self.eighths.into_iter().fold(0, u64::max)
             }
             // What power-up leads to is a part of their proofs.
-            Methods::Favouring(Descent | Markings) if self.method == Simulation => 8,
+            Methods::Favouring(Descent | Homing | Markings) if self.method == Simulation => 8,
             Methods::Favouring(_) if !self.method.is_exact() || round < JOINING_ROUND => 0,
             _ => self.eighths[shape as usize],
         };

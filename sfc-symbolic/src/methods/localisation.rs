@@ -77,6 +77,16 @@ impl Localisation {
         }
     }
 
+    /// The states that no block's window of `radius` rules out.
+    pub fn superset(&mut self, encoding: &Arc<Encoding>, radius: usize) -> Budgeted<States> {
+        let mut views = Vec::new();
+        for &block in encoding.order.iter().filter(|&&block| encoding.blocks[block].is_state()) {
+            let window = encoding.blocks.around(&[block], radius, BLOCKS * (radius + 1));
+            views.extend(self.reach(encoding, window, radius)?.map(|view| view.0));
+        }
+        encoding.bdds.all(views).map(States)
+    }
+
     fn reach(
         &mut self,
         encoding: &Arc<Encoding>,

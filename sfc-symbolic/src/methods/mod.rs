@@ -3,6 +3,7 @@
 mod covering;
 mod descent;
 mod exact;
+mod homing;
 mod ic3;
 mod localisation;
 mod markings;
@@ -61,13 +62,26 @@ pub enum MethodName {
     Ic3,
     Covering,
     Descent,
+    Homing,
     Markings,
 }
 
 impl MethodName {
-    pub const ALL: [MethodName; 10] = {
+    pub const ALL: [MethodName; 11] = {
         use MethodName::*;
-        [BreadthFirst, Reach, Saturation, Simulation, Localisation, Novelty, Ic3, Covering, Descent, Markings]
+        [
+            BreadthFirst,
+            Reach,
+            Saturation,
+            Simulation,
+            Localisation,
+            Novelty,
+            Ic3,
+            Covering,
+            Descent,
+            Homing,
+            Markings,
+        ]
     };
 
     pub fn name(self) -> &'static str {
@@ -81,6 +95,7 @@ impl MethodName {
             MethodName::Ic3 => "ic3",
             MethodName::Covering => "covering",
             MethodName::Descent => "descent",
+            MethodName::Homing => "homing",
             MethodName::Markings => "markings",
         }
     }
@@ -101,6 +116,7 @@ impl MethodName {
             MethodName::Ic3 => Box::new(ic3::Ic3),
             MethodName::Covering => Box::new(covering::Covering::default()),
             MethodName::Descent => Box::new(descent::Descent),
+            MethodName::Homing => Box::new(homing::Homing::default()),
             MethodName::Markings => Box::new(markings::Markings::default()),
         }
     }
