@@ -5,6 +5,7 @@ use super::{Budget, Claims, Goals, Method, MethodName};
 use crate::encode::{self, BlockId};
 use crate::engine::Cone;
 use crate::limits::{Budgeted, Exhausted};
+use crate::machine::Ring;
 use crate::search::{Closures, Search};
 
 /// The last try of a search, so that it is not made again with no more work.
@@ -31,12 +32,8 @@ impl<'a> Method<'a> for BreadthFirst {
         let explored = cone.within(work, |_| {
             if let [goal] = goals.asked[..] {
                 let target = machine.states(goal)?;
-                if machine
-                    .explore(|rings| {
-                        Ok(machine.meets(&rings[rings.len() - 1].states, &target)?.then_some(()))
-                    })?
-                    .is_some()
-                {
+                let arrives = |rings: &[Ring]| machine.meets(&rings[rings.len() - 1].states, &target);
+                if machine.explore(|rings| Ok(arrives(rings)?.then_some(())))?.is_some() {
                     return Ok(());
                 }
             }
@@ -75,7 +72,7 @@ const WORK_A_GATE: u64 = 1_500;
 const MANY_GOALS: usize = 8;
 
 impl<'a> Reach<'a> {
-    /// The recursion is quick where tokens flow towards the top: on a line of 200 stations 100 times quicker than the other
+    /// The recursion is quick where tokens flow towards the top: on a line of 200 stations over 20 times quicker than the other
     /// way up. So once the relation is known to be small, both ways have a short try before the first has a long one.
     fn in_usual_order(&mut self, cone: &Cone<'a>, work: u64) -> Budgeted<Search<'a>> {
         let (machine, work) = (cone.prepared(work)?, cone.for_bdds(work));
@@ -113,20 +110,17 @@ impl<'a> Method<'a> for Reach<'a> {
             return Ok(());
         }
         let gates = cone.context.circuit.aig.nodes().len() as u64;
-        let search =
-            match self.in_usual_order(cone, budget.work.min(cone.share(budget.round).saturating_mul(2))) {
-                Err(why)
-                    if matches!(why, Exhausted::Effort | Exhausted::Memory)
-                        && !is_brief
-                        && budget.work >= WORK_A_GATE * gates =>
-                {
-                    let layouts =
-                        || encode::layouts_for_gates(cone.context.circuit, cone.context.blocks, &cone.blocks);
-                    let others = self.others.get_or_insert_with(|| Portfolio::new(layouts()));
-                    others.search(cone, budget.work, Closures::of_whole)?
-                }
-                found => found?,
-            };
+        let may_reorder = !is_brief && budget.work >= WORK_A_GATE * gates;
+        let usual_work = budget.work.min(cone.share(budget.round).saturating_mul(2));
+        let search = match self.in_usual_order(cone, usual_work) {
+            Err(Exhausted::Effort | Exhausted::Memory) if may_reorder => {
+                let layouts =
+                    || encode::layouts_for_gates(cone.context.circuit, cone.context.blocks, &cone.blocks);
+                let others = self.others.get_or_insert_with(|| Portfolio::new(layouts()));
+                others.search(cone, budget.work, Closures::of_whole)?
+            }
+            found => found?,
+        };
         cone.finish_search(search, MethodName::Reach);
         *self = Reach::default();
         Ok(())
