@@ -17,8 +17,8 @@ const FEW_GATES: usize = 1000;
 /// Once that search has failed on a cone, later ones get a sixteenth of its work.
 const AFTER_FAILURE: u64 = 16;
 
-/// Where the exact search has left no witness, simulation has a try at one. On large nets its runs come 50 times sooner than
-/// those by rank.
+/// Where the exact search has left no witness, simulation has a try at one. That spares going back through the
+/// stages of the recursion.
 const EPISODES: u64 = 2;
 
 /// What a run is to show.

@@ -75,7 +75,7 @@ impl<'a> Attempt<'a> {
 
 impl<'a> Portfolio<'a> {
     pub fn new(layouts: Vec<Vec<BlockId>>) -> Self {
-        // The other way up is better in one case of three on the nets, and less often on the families. So it comes a little later.
+        // The other way up is better on some of the nets, and seldom on the families. So it comes a little later.
         let both = layouts
             .into_iter()
             .enumerate()
